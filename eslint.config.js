@@ -1,0 +1,36 @@
+import js from '@eslint/js';
+import { defineConfig } from 'eslint/config';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+/** Data flows one way: a package may import only these of its siblings, and only by their public entries. */
+function mayImport(files, { values = [], types = [] }) {
+  const allBut = (names) => `^@vibe/(?!(${names.join('|')})$)`;
+  const patterns = [
+    { regex: allBut([...values, ...types]), message: 'This package may not depend on that one.' },
+    { regex: allBut(values), allowTypeImports: true, message: 'Only types may come from there.' },
+    { regex: '^\\.\\./.*/(src|dist)(/|$)', message: 'Import another package by its public entry.' },
+  ];
+  return { files, rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] } };
+}
+
+export default defineConfig(
+  { ignores: ['**/dist/', '.cache/'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['packages/*/{src,browser}/**/*.{ts,tsx}', 'examples/*/src/**/*.ts'],
+    extends: [tseslint.configs.recommendedTypeChecked],
+    languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+  },
+  {
+    rules: {
+      eqeqeq: ['error', 'always', { null: 'ignore' }],
+      '@typescript-eslint/no-unused-vars': ['error', { ignoreUsingDeclarations: true, argsIgnorePattern: '^_' }],
+    },
+  },
+  mayImport(['packages/*/src/**'], { values: ['api'] }),
+  mayImport(['packages/api/src/**'], {}),
+  mayImport(['packages/console/src/**'], { values: ['api'], types: ['backend-jmx'] }),
+);
