@@ -1,0 +1,100 @@
+import { createSecureContext, type TlsOptions } from 'node:tls';
+import { inspect } from 'node:util';
+import { VibeError } from './api.js';
+import type { JmxBackend } from './backend.js';
+import { messageOf } from './errors.js';
+import { isLoopback, OPEN_UP, type JmxRole } from './server/access.js';
+import type { JmxSettings } from './settings.js';
+
+function invalid(message: string): VibeError {
+  return new VibeError('VIBE_INVALID_ARGUMENT', message);
+}
+
+function checkPort(port: number, method: string, lowest = 0): number {
+  if (Number.isInteger(port) && port >= lowest && port <= 65_535) return port;
+  throw invalid(`${method} takes a whole number from ${lowest} to 65535, not ${inspect(port)}.`);
+}
+
+function checkHost(host: string, method: string): string {
+  if (typeof host === 'string' && /^[\w.:%-]{1,255}$/.test(host)) return host;
+  throw invalid(`${method} takes a host name or an IP address, such as '127.0.0.1', not ${inspect(host)}.`);
+}
+
+function checkRole(role: JmxRole, method: string): JmxRole {
+  if (role === 'readonly' || role === 'readwrite') return role;
+  // The value is not shown: with the arguments in the wrong order it would be the password.
+  throw invalid(`The role in ${method} must be 'readonly' or 'readwrite'.`);
+}
+
+export class JmxBackendBuilder {
+  readonly #settings: JmxSettings = { port: 9010, host: '127.0.0.1', users: [], intervalMs: 10_000 };
+  readonly #create: (settings: JmxSettings) => JmxBackend;
+
+  /** Use `JmxBackend.builder()`. */
+  constructor(create: (settings: JmxSettings) => JmxBackend) {
+    this.#create = create;
+  }
+
+  /** The port for JConsole and other Java clients. Defaults to 9010; 0 picks a free one, and false serves none. */
+  withPort(port: number | false): this {
+    this.#settings.port = port === false ? port : checkPort(port, 'withPort()');
+    return this;
+  }
+
+  /** The address to listen on. Defaults to 127.0.0.1; any beyond loopback needs a user or `allowAnonymous`. */
+  withHost(host: string): this {
+    this.#settings.host = checkHost(host, 'withHost()');
+    return this;
+  }
+
+  /** Where Java clients reach this process, if not where it listens: behind NAT, or in a container. */
+  withAdvertisedAddress(host: string, port?: number): this {
+    const method = 'withAdvertisedAddress()';
+    if (/^[0.:]+$/.test(checkHost(host, method))) {
+      throw invalid(`Clients cannot dial ${host}. Give ${method} the name or address by which they reach this host.`);
+    }
+    this.#settings.advertised = { host, port: port === undefined ? port : checkPort(port, method, 1) };
+    return this;
+  }
+
+  /** Once there is a user, nothing is readable without a login, unless `allowAnonymous` says so. */
+  addUser(user: string, password: string, role: JmxRole): this {
+    if (typeof user !== 'string' || !/^[^\s:]+$/.test(user)) {
+      throw invalid('addUser() takes a name that is not empty and has no space or colon.');
+    }
+    if (typeof password !== 'string' || password === '') {
+      throw invalid(`The password of ${user} is missing. Pass addUser() a string that is not empty.`);
+    }
+    if (this.#settings.users.some((known) => known.user === user)) {
+      throw invalid(`The user ${user} was added twice. Give each user a name of its own.`);
+    }
+    this.#settings.users.push({ user, password, role: checkRole(role, 'addUser()') });
+    return this;
+  }
+
+  /** Lets in clients that do not log in, from wherever they can reach the backend. */
+  allowAnonymous(role: JmxRole): this {
+    this.#settings.anonymous = checkRole(role, 'allowAnonymous()');
+    return this;
+  }
+
+  /** Takes the options of `tls.createServer`. With `ca` and `requestCert`, clients need a certificate too. */
+  withTls(options: TlsOptions): this {
+    if (!(options?.key && options.cert) && !options?.pfx) throw invalid('withTls() needs key and cert, or pfx.');
+    try {
+      createSecureContext(options);
+    } catch (error) {
+      throw invalid(`withTls() takes the contents of PEM files, and cannot use these: ${messageOf(error)}`);
+    }
+    this.#settings.tls = { ...options };
+    return this;
+  }
+
+  build(): JmxBackend {
+    const { host, users, anonymous } = this.#settings;
+    if (!isLoopback(host) && users.length === 0 && !anonymous) {
+      throw invalid(`On ${host}, anyone who reaches this machine could operate the process. ${OPEN_UP}`);
+    }
+    return this.#create({ ...this.#settings, users: [...users] });
+  }
+}

@@ -1,0 +1,13 @@
+import type { TlsOptions } from 'node:tls';
+import type { JmxRole, User } from './server/access.js';
+
+/** What the builder has collected. */
+export interface JmxSettings {
+  port: number | false;
+  host: string;
+  advertised?: { readonly host: string; readonly port?: number };
+  users: User[];
+  anonymous?: JmxRole;
+  tls?: TlsOptions;
+  intervalMs: number;
+}
