@@ -1,13 +1,15 @@
 import ts from 'typescript';
 import { defineConfig } from 'vitest/config';
 
-/** Vitest leaves standard decorators as they are, and Node 20 cannot parse them. */
-const lowerDecorators = {
-  name: 'lower-decorators',
+/** Vitest does not compile `.cts` files, and leaves standard decorators as they are, which Node cannot parse. */
+const compileWithTypeScript = {
+  name: 'compile-with-typescript',
   enforce: 'pre',
   transform(code, fileName) {
-    if (!fileName.endsWith('.ts') || !/^\s*@\w/m.test(code)) return;
-    const compilerOptions = { target: ts.ScriptTarget.ES2022, module: ts.ModuleKind.ESNext, sourceMap: true };
+    const isCommonJs = fileName.endsWith('.cts');
+    if (!isCommonJs && !(fileName.endsWith('.ts') && /^\s*@\w/m.test(code))) return;
+    const module = isCommonJs ? ts.ModuleKind.CommonJS : ts.ModuleKind.ESNext;
+    const compilerOptions = { target: ts.ScriptTarget.ES2022, module, sourceMap: true };
     const { outputText, sourceMapText } = ts.transpileModule(code, { fileName, compilerOptions });
     return { code: outputText, map: sourceMapText };
   },
@@ -15,7 +17,7 @@ const lowerDecorators = {
 
 export default defineConfig({
   resolve: { alias: [{ find: /^@vibe\/([^/]+)$/, replacement: `${import.meta.dirname}/packages/$1/src/index.ts` }] },
-  plugins: [lowerDecorators],
+  plugins: [compileWithTypeScript],
   test: {
     include: ['{packages,examples}/*/test/**/*.test.{ts,js}', 'test/**/*.test.ts'],
     setupFiles: ['test/support/seed.ts'],

@@ -1,1 +1,51 @@
-export {};
+/// <reference lib="esnext.disposable" preserve="true" />
+
+export type { Duration } from './common/duration.js';
+export type { Handle } from './common/handle.js';
+export type { Tags } from './common/tags.js';
+export type { Snapshot, Value } from './common/value.js';
+export { onError } from './errors/report.js';
+export { VibeError } from './errors/vibe-error.js';
+
+export { NodeProbes } from './node/node-probes.js';
+export { Counter } from './probes/counter.js';
+export { Gauge } from './probes/gauge.js';
+export { Probe } from './probes/probe.js';
+export { SampledProbe } from './probes/sampled-probe.js';
+export type { Sampler, SyncProbe, SyncSampledProbe } from './probes/types.js';
+
+export { Average, Range, Sum } from './operations/aggregates.js';
+export { Change } from './operations/change.js';
+export { type Condition, Conditions } from './operations/conditions.js';
+export type { Operation } from './operations/operation.js';
+export { Scale } from './operations/scale.js';
+
+export { TimeSampler } from './sampling/time-sampler.js';
+export type { Sample } from './sampling/types.js';
+
+export { Histogram } from './histograms/histogram.js';
+export type { HistogramSnapshot } from './histograms/snapshot.js';
+export type { HistogramState } from './histograms/state.js';
+export { Stopwatch } from './histograms/stopwatch.js';
+export { Timer } from './histograms/timer.js';
+
+export { Family } from './families/family.js';
+
+export { Check } from './checks/check.js';
+export type { CheckEvent } from './checks/types.js';
+export { Events, type VibeEvent } from './events/events.js';
+export { EventSeverity } from './events/severity.js';
+
+export type { Export, Exportable, ExportBuilder } from './exporting/types.js';
+export { Vibe } from './exporting/vibe.js';
+
+// For the authors of backends.
+export { toCheckEvent } from './backend/check-events.js';
+export type { Writer } from './backend/feeds.js';
+export { listen, type Listening } from './backend/listen.js';
+export { type EventKind, PushBackend, type PushBackendOptions, type SampleKind } from './backend/push-backend.js';
+export type { BackendHandle, Target, VibeBackend } from './backend/vibe-backend.js';
+export { toMilliseconds } from './common/duration.js';
+export { flatten } from './common/value.js';
+export { reportError } from './errors/report.js';
+export { TimeSlice } from './time/time-slice.js';

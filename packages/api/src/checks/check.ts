@@ -1,0 +1,107 @@
+import { type Duration, toMilliseconds } from '../common/duration.js';
+import { invalid } from '../errors/vibe-error.js';
+import { type EventSeverity, invalidSeverity, isSeverity } from '../events/severity.js';
+import { type Operation, type OperationLike, toOperation } from '../operations/operation.js';
+import { toSampledProbe } from '../probes/adapters.js';
+import type { Source, ValueOf } from '../probes/types.js';
+import { HeldSampler } from '../sampling/held-sampler.js';
+import { ProbeSampler } from '../sampling/probe-sampler.js';
+import { toInterval } from '../sampling/time-sampler.js';
+import type { TimeSampler } from '../sampling/types.js';
+import { type CheckSettings, SampledCheck } from './sampled-check.js';
+import type * as types from './types.js';
+
+export type Check = types.Check;
+
+const DEFAULT_INTERVAL_MS = 60_000;
+
+/** The sampler is made by `build()`, so that two checks from one builder share no state. */
+class ConditionStep<T> implements types.ConditionBuilder<T> {
+  constructor(private readonly createSampler: () => HeldSampler<T>) {}
+
+  apply<O>(operation: OperationLike<T, O>): types.ConditionBuilder<O> {
+    const checked = toOperation(operation);
+    return new ConditionStep(() => this.createSampler().apply(checked));
+  }
+
+  is(condition: OperationLike<T, boolean>): types.CheckBuilder {
+    return new SettingsStep(this.createSampler, toOperation(condition));
+  }
+}
+
+class ProbeStep<T> implements types.ProbeConditionBuilder<T> {
+  readonly #probe;
+  #interval: number;
+
+  constructor(probe: Source<T>, interval = DEFAULT_INTERVAL_MS) {
+    this.#probe = toSampledProbe(probe);
+    this.#interval = interval;
+  }
+
+  withCheckInterval(interval: Duration): this {
+    this.#interval = toInterval(interval);
+    return this;
+  }
+
+  apply<O>(operation: OperationLike<T, O>): types.ProbeConditionBuilder<O> {
+    return new ProbeStep(this.#probe.apply(operation), this.#interval);
+  }
+
+  is(condition: OperationLike<T, boolean>): types.CheckBuilder {
+    const interval = this.#interval;
+    return new SettingsStep(() => new ProbeSampler(this.#probe, interval), toOperation(condition));
+  }
+}
+
+class SupplierStep extends ProbeStep<boolean | undefined> implements types.SupplierBuilder {
+  done(): types.CheckBuilder {
+    return this.is(Boolean);
+  }
+}
+
+class SettingsStep<T> implements types.CheckBuilder {
+  #settings: CheckSettings = { holdFor: 0, repeatWhenMet: Infinity, repeatWhenUnmet: Infinity, severity: undefined };
+
+  constructor(
+    private readonly createSampler: () => HeldSampler<T>,
+    private readonly condition: Operation<T, boolean>,
+  ) {}
+
+  holdFor(duration: Duration): this {
+    return this.#set({ holdFor: toMilliseconds(duration, 'The time to hold for', { allowZero: true }) });
+  }
+
+  whenMetRepeatEvery(interval: Duration): this {
+    return this.#set({ repeatWhenMet: toMilliseconds(interval, 'The time between repeats') });
+  }
+
+  whenUnmetRepeatEvery(interval: Duration): this {
+    return this.#set({ repeatWhenUnmet: toMilliseconds(interval, 'The time between repeats') });
+  }
+
+  withSeverity(severity: EventSeverity): this {
+    if (!isSeverity(severity)) throw invalidSeverity(severity);
+    return this.#set({ severity });
+  }
+
+  build(): Check {
+    return new SampledCheck(this.createSampler(), this.condition, this.#settings);
+  }
+
+  #set(change: Partial<CheckSettings>): this {
+    this.#settings = { ...this.#settings, ...change };
+    return this;
+  }
+}
+
+export const Check = {
+  /** @example Check.builder().whenProbe(() => queue.length).is(Conditions.above(1000)).holdFor('5m').build() */
+  builder: (): types.CheckSourceBuilder => ({
+    whenProbe: <S extends Source<unknown>>(probe: S) => new ProbeStep(probe as Source<ValueOf<S>>),
+    whenSupplier: (supplier) => new SupplierStep(supplier),
+    whenTimeSampler<T>(sampler: TimeSampler<T>) {
+      if (sampler instanceof HeldSampler) return new ConditionStep(() => sampler as HeldSampler<T>);
+      throw invalid('A time sampler', 'the result of TimeSampler.forProbe(…).build()', sampler);
+    },
+  }),
+};

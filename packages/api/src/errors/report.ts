@@ -1,0 +1,61 @@
+import { inspect } from '../common/builtins.js';
+import { type Handle, handleOf } from '../common/handle.js';
+import { isThenable } from '../common/shape.js';
+import { requireFunction, VibeError } from './vibe-error.js';
+import { warn } from './warnings.js';
+
+const listeners = new Set<{ readonly listener: (error: Error) => unknown }>();
+let isReporting = false;
+
+/** Hears of every failure that Vibe contained. While nobody listens, they become rate-limited process warnings. */
+export function onError(listener: (error: Error) => void): Handle {
+  requireFunction(listener, 'An error listener');
+  const entry = { listener };
+  listeners.add(entry);
+  return handleOf(() => listeners.delete(entry));
+}
+
+/** Hands a contained failure to the `onError` listeners, as an error whose message names `source`. Never throws. */
+export function reportError(error: unknown, source: string): void {
+  const report = toReport(error, source);
+  // A listener that itself causes a report must not start a loop.
+  if (listeners.size === 0 || isReporting) return warn(report, source);
+
+  const warnOfBoth = (failure: unknown): void => {
+    warn(report, source);
+    warn(toReport(failure, 'An onError listener'), 'onError');
+  };
+  isReporting = true;
+  for (const { listener } of [...listeners]) {
+    try {
+      const result = listener(report);
+      if (isThenable(result)) result.then(undefined, warnOfBoth);
+    } catch (failure) {
+      warnOfBoth(failure);
+    }
+  }
+  isReporting = false;
+}
+
+/** Runs code that is not ours, and reports what it throws or rejects with. */
+export function contain(source: string, action: () => unknown): void {
+  try {
+    reportRejection(action(), source);
+  } catch (error) {
+    reportError(error, source);
+  }
+}
+
+export function reportRejection(result: unknown, source: string): void {
+  if (isThenable(result)) result.then(undefined, (error) => reportError(error, source));
+}
+
+function toReport(cause: unknown, source: string): VibeError {
+  try {
+    const code = cause instanceof VibeError ? cause.code : 'VIBE_FAILURE';
+    const text = cause instanceof Error ? cause.message || cause.name : cause;
+    return new VibeError(code, `${source}: ${typeof text === 'string' ? text : inspect(text)}`, { cause });
+  } catch {
+    return new VibeError('VIBE_FAILURE', `${source}: failed with an error that cannot be read`, { cause });
+  }
+}

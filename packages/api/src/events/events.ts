@@ -1,0 +1,97 @@
+import type { Handle } from '../common/handle.js';
+import { Listeners } from '../common/listeners.js';
+import { reportError } from '../errors/report.js';
+import { Probe } from '../probes/probe.js';
+import { SampledProbe } from '../probes/sampled-probe.js';
+import type { SyncProbe, SyncSampledProbe } from '../probes/types.js';
+import { messageOf } from './message.js';
+import { EventSeverity, invalidSeverity, isSeverity } from './severity.js';
+
+export interface VibeEvent<T> {
+  /** Epoch milliseconds. */
+  readonly time: number;
+  readonly severity: EventSeverity;
+  readonly data: T;
+  /** The string itself, `data.toHumanReadable()`, an error's message, or the object on one line. */
+  readonly message: string;
+}
+
+/** Things that happen, each worth telling by itself. To only count them, use a `Counter`. */
+export interface Events<T> {
+  register(data: T, severity?: EventSeverity): void;
+  addListener(listener: (event: VibeEvent<T>) => void): Handle;
+  /** How many there have been. */
+  getTotalEventsProbe(): SyncProbe<number>;
+  /** How many there were since a sampler's last sample, or at first since the beginning. */
+  getEventsProbe(): SyncSampledProbe<number>;
+}
+
+export interface EventsBuilder<T> {
+  /** For events that are registered with none. Defaults to `INFO`. */
+  withSeverity(severity: EventSeverity): this;
+  build(): Events<T>;
+  /** Another name for `build`. */
+  create(): Events<T>;
+}
+
+class EventStream<T> implements Events<T> {
+  readonly #severity: EventSeverity;
+  readonly #listeners = new Listeners<VibeEvent<T>>('A listener of events');
+  #total = 0;
+
+  constructor(severity: EventSeverity) {
+    this.#severity = severity;
+  }
+
+  register(data: T, severity = this.#severity): void {
+    if (!isSeverity(severity)) {
+      reportError(invalidSeverity(severity), 'Events');
+      severity = this.#severity;
+    }
+    this.#total++;
+    if (!this.#listeners.isEmpty) this.#listeners.emit({ time: Date.now(), severity, data, message: messageOf(data) });
+  }
+
+  addListener(listener: (event: VibeEvent<T>) => void): Handle {
+    return this.#listeners.add(listener);
+  }
+
+  getTotalEventsProbe(): SyncProbe<number> {
+    return Probe.total(() => this.#total);
+  }
+
+  getEventsProbe(): SyncSampledProbe<number> {
+    return SampledProbe.of(() => {
+      let seen = 0;
+      return {
+        sample: () => {
+          const unseen = this.#total - seen;
+          seen = this.#total;
+          return unseen;
+        },
+      };
+    });
+  }
+}
+
+class Builder<T> implements EventsBuilder<T> {
+  #severity: EventSeverity = EventSeverity.INFO;
+
+  withSeverity(severity: EventSeverity): this {
+    if (!isSeverity(severity)) throw invalidSeverity(severity);
+    this.#severity = severity;
+    return this;
+  }
+
+  build(): Events<T> {
+    return new EventStream(this.#severity);
+  }
+
+  create(): Events<T> {
+    return this.build();
+  }
+}
+
+export const Events = {
+  builder: <T = unknown>(): EventsBuilder<T> => new Builder(),
+};

@@ -1,0 +1,94 @@
+import type { Target } from '../backend/vibe-backend.js';
+import type { TextTags } from '../common/tags.js';
+import { VibeError } from '../errors/vibe-error.js';
+import type { Occasion } from '../sampling/occasion.js';
+import { TimeSlice } from '../time/time-slice.js';
+import { bind, type Binding, type Registry, releaseNow, requireExportable } from './bindings.js';
+import { ExportDraft, type OpenDrafts, toSegments } from './export-draft.js';
+import type { Export, Exportable, ExportBuilder, Vibe } from './types.js';
+
+/** What a Vibe and all its scopes have in common. */
+export interface Shared extends Registry {
+  readonly tags: TextTags;
+  readonly openDrafts: OpenDrafts;
+  flush(): Promise<void>;
+}
+
+/** A scope is known only to its exports, so one that is dropped costs nothing. */
+export class Scope implements Vibe {
+  readonly #shared: Shared;
+  readonly #prefix: readonly string[];
+  /** This scope and those around it. */
+  readonly #lineage: readonly Scope[];
+  /** Its own exports and those of the scopes within, each with the scopes that list it. */
+  readonly #bindings = new Map<Binding, readonly Scope[]>();
+  #isDestroyed = false;
+  #destroyed: Promise<void> | undefined;
+
+  constructor(shared: Shared, prefix: readonly string[] = [], outer: readonly Scope[] = []) {
+    this.#shared = shared;
+    this.#prefix = prefix;
+    this.#lineage = [this, ...outer];
+  }
+
+  export<T extends Exportable>(object: T): ExportBuilder<T> {
+    requireExportable(object);
+    return new ExportDraft(this.#prefix, this.#shared.tags, this.#shared.openDrafts, (at) => this.#add(at, object));
+  }
+
+  scope(...segments: string[]): Vibe {
+    return new Scope(this.#shared, [...this.#prefix, ...toSegments(segments)], this.#lineage);
+  }
+
+  async ready(): Promise<void> {
+    await Promise.all(this.#shared.backends.map((backend) => backend.started));
+  }
+
+  flush(): Promise<void> {
+    return this.#shared.flush();
+  }
+
+  destroy(): Promise<void> {
+    this.#isDestroyed = true;
+    return (this.#destroyed ??= this.shutDown());
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.destroy();
+  }
+
+  protected shutDown(): Promise<void> {
+    return this.removeExports({ followsLastSample: false });
+  }
+
+  protected async removeExports(occasion: Occasion): Promise<void> {
+    const slice = new TimeSlice();
+    for (const binding of this.#bindings.keys()) {
+      this.#forget(binding);
+      const steps = binding.release(occasion)[Symbol.iterator]();
+      while (!steps.next().done) if (slice.isOver()) await slice.next();
+    }
+  }
+
+  #add<T>(target: Target, object: T): Export<T> {
+    if (this.#lineage.some((scope) => scope.#isDestroyed)) {
+      throw new VibeError(
+        'VIBE_DESTROYED',
+        `"${target.path}" cannot be exported after destroy(). Make a new Vibe or scope`,
+      );
+    }
+    const binding = bind(this.#shared, target, object);
+    for (const scope of this.#lineage) scope.#bindings.set(binding, this.#lineage);
+    const remove = (): void => {
+      if (this.#forget(binding)) releaseNow(binding);
+    };
+    return { get: () => object, remove, [Symbol.dispose]: remove };
+  }
+
+  /** Returns whether it was still exported. */
+  #forget(binding: Binding): boolean {
+    const scopes = this.#bindings.get(binding) ?? [];
+    for (const scope of scopes) scope.#bindings.delete(binding);
+    return scopes.length > 0;
+  }
+}

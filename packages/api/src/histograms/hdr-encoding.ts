@@ -1,0 +1,40 @@
+import type * as Hdr from 'hdr-histogram-js';
+import { Counts } from './counts.js';
+import { BUCKET_COUNT, highestUnitsAt, lowestUnitsAt, SIGNIFICANT_DIGITS } from './layout.js';
+import loadHdr from './load-hdr.cjs';
+
+/** Well above the encoding of a histogram in which every bucket is as full as can be. */
+const LONGEST_ENCODING = 200_000;
+
+let library: typeof Hdr | undefined;
+const hdr = (): typeof Hdr => (library ??= loadHdr() as typeof Hdr);
+
+/** HdrHistogram's standard compressed encoding, in base64. */
+export function encodeCounts({ array, offset }: Counts): string {
+  const histogram = new (hdr().Float64Histogram)(
+    1,
+    Math.max(highestUnitsAt(offset + array.length), 2),
+    SIGNIFICANT_DIGITS,
+  );
+  array.forEach((count, i) => {
+    // The middle of the bucket, since the library finds buckets by a logarithm that is inexact at their edges.
+    const units = Math.floor((lowestUnitsAt(offset + i) + highestUnitsAt(offset + i)) / 2);
+    if (count > 0) histogram.recordValueWithCount(units, count);
+  });
+  // The library encodes its whole buffer, spare room included.
+  const bytes = Buffer.from(hdr().encodeIntoCompressedBase64(histogram), 'base64');
+  return bytes.toString('base64', 0, 8 + bytes.readUInt32BE(4));
+}
+
+export function decodeCounts(encoded: string): Counts {
+  if (encoded.length > LONGEST_ENCODING) throw new Error(`it is longer than ${LONGEST_ENCODING} characters`);
+  const histogram = hdr().decodeFromCompressedBase64(encoded, 64) as Hdr.Float64Histogram;
+  if (histogram.numberOfSignificantValueDigits !== SIGNIFICANT_DIGITS || histogram.lowestDiscernibleValue !== 1) {
+    throw new Error('it has another precision');
+  }
+  const all = (histogram._counts as Float64Array).subarray(0, BUCKET_COUNT);
+  const counts = new Counts();
+  const isUsed = (count: number): boolean => count > 0;
+  counts.add(all, 0, Math.max(all.findIndex(isUsed), 0), all.findLastIndex(isUsed) + 1);
+  return counts;
+}

@@ -1,0 +1,51 @@
+import { type Handle, handleOf } from '../common/handle.js';
+import type { Export, Exportable, Vibe } from '../exporting/types.js';
+import { Probe } from '../probes/probe.js';
+import { cpuLimit, cpuTime, cpuUsage, loadAverage } from './cpu.js';
+import { eventLoopDelay, eventLoopUtilization } from './event-loop.js';
+import { garbageCollection, heapMemoryAsFraction, type Memory, memory } from './memory.js';
+import { activeResources, openFiles, uptime } from './resources.js';
+
+type Figure = [path: string, probe: Exportable, description: string, unit: string];
+
+function figures(): Figure[] {
+  const [allMemory, gc] = [memory(), garbageCollection()];
+  const bytes = (key: keyof Memory, description: string): Figure => {
+    return [`memory/${key}`, () => allMemory.read()[key], description, 'bytes'];
+  };
+  return [
+    ['cpu/usage', cpuUsage(), 'Processor use, where 1 is one core kept busy', 'ratio'],
+    ['cpu/time', cpuTime(), 'Processor time used, by all threads', 'seconds'],
+    ['cpu/limit', cpuLimit(), "Cores that the process may use, within its container's quota", 'cores'],
+    bytes('rss', 'Physical memory that the process holds'),
+    bytes('heapUsed', 'Heap that objects take'),
+    bytes('heapTotal', 'Heap that V8 has reserved'),
+    bytes('heapLimit', 'The size at which the heap runs out'),
+    bytes('external', 'Memory outside the heap that JavaScript objects hold'),
+    bytes('arrayBuffers', 'Memory that buffers take'),
+    bytes('limit', "The container's memory limit, or else the machine's memory"),
+    ['memory/heapUsage', heapMemoryAsFraction(), 'Heap that objects take, as a share of its limit', 'ratio'],
+    ['eventLoop/delay', eventLoopDelay(), 'How late the event loop ran a timer', 'milliseconds'],
+    ['eventLoop/utilization', eventLoopUtilization(), 'Share of the time that the event loop was busy', 'ratio'],
+    ['gc/collections', Probe.total(() => gc.read().collections), 'Garbage collections', 'collections'],
+    ['gc/pauseTime', Probe.total(() => gc.read().pauseTime), 'Time spent in garbage collection', 'milliseconds'],
+    ['activeResources', activeResources(), 'Sockets, timers and requests that keep the process alive', 'resources'],
+    ['openFiles', openFiles(), 'Open file descriptors, sockets among them', 'files'],
+    ['loadAverage', loadAverage(), "The machine's load average", 'processes'],
+    ['uptime', uptime(), 'Time since the process started', 'seconds'],
+  ];
+}
+
+export function exportTo(vibe: Vibe): Handle {
+  const exports: Export<unknown>[] = [];
+  const handle = handleOf(() => exports.forEach((exported) => exported.remove()));
+  try {
+    for (const [path, probe, description, unit] of figures()) {
+      exports.push(vibe.export(probe).at('node', path).withDescription(description).withUnit(unit).done());
+    }
+  } catch (error) {
+    handle.release();
+    throw error;
+  }
+  return handle;
+}

@@ -1,0 +1,25 @@
+import { requireFunction } from '../errors/vibe-error.js';
+import { FactoryProbe, toSampledProbe } from './adapters.js';
+import { mergedSampledProbe, type MergedSampledProbeBuilder } from './merged.js';
+import type * as types from './types.js';
+
+export type SampledProbe<T> = types.SampledProbe<T>;
+
+type SampledProbeFor<R> =
+  types.IsSync<R> extends true ? types.SyncSampledProbe<NonNullable<R>> : SampledProbe<NonNullable<Awaited<R>>>;
+
+export const SampledProbe = {
+  /** `create` is called once for each reader, so what it closes over is that reader's own. */
+  of<R>(create: () => { sample(): R; release?(): void }): SampledProbeFor<R> {
+    requireFunction(create, "A sampled probe's factory");
+    return new FactoryProbe<unknown>(create) as SampledProbeFor<R>;
+  },
+
+  /** A plain probe where a sampled one is needed. */
+  over<S extends types.Source<unknown>>(probe: S): SampledProbeFor<types.ResultOf<S>> {
+    return toSampledProbe(probe) as SampledProbeFor<types.ResultOf<S>>;
+  },
+
+  /** Several probes, sampled or not, as one snapshot. A member that fails loses only its own key. */
+  merged: (): MergedSampledProbeBuilder => mergedSampledProbe(),
+};
