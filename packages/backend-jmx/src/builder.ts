@@ -3,6 +3,7 @@ import { inspect } from 'node:util';
 import { VibeError } from './api.js';
 import type { JmxBackend } from './backend.js';
 import { messageOf } from './errors.js';
+import { checkOrigin } from './http/same-origin.js';
 import { isLoopback, OPEN_UP, type JmxRole } from './server/access.js';
 import type { JmxSettings } from './settings.js';
 
@@ -38,6 +39,18 @@ export class JmxBackendBuilder {
   /** The port for JConsole and other Java clients. Defaults to 9010; 0 picks a free one, and false serves none. */
   withPort(port: number | false): this {
     this.#settings.port = port === false ? port : checkPort(port, 'withPort()');
+    return this;
+  }
+
+  /** Serves Jolokia at `/jolokia` on this port. Off by default; 0 picks a free one. */
+  withHttpPort(port: number | false): this {
+    this.#settings.httpPort = port === false ? undefined : checkPort(port, 'withHttpPort()');
+    return this;
+  }
+
+  /** Where browsers reach Jolokia or the console through a proxy, such as `https://admin.example.org`. */
+  withPublicOrigin(...origins: string[]): this {
+    this.#settings.publicOrigins = [...(this.#settings.publicOrigins ?? []), ...origins.map(checkOrigin)];
     return this;
   }
 

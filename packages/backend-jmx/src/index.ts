@@ -2,8 +2,9 @@
 export { JmxBackend } from './backend.js';
 export type { JmxBackendBuilder } from './builder.js';
 export { JmxError, type JmxErrorKind } from './errors.js';
+export type { GuardedEndpoint, GuardedHandler, GuardOptions, HttpHandler } from './http/types.js';
 export { ObjectName } from './names/object-name.js';
-export type { JmxRole } from './server/access.js';
+export type { JmxCaller, JmxRole } from './server/access.js';
 export type {
   AttributeChange,
   MBean,

@@ -4,6 +4,8 @@ import type { JmxRole, User } from './server/access.js';
 /** What the builder has collected. */
 export interface JmxSettings {
   port: number | false;
+  httpPort?: number;
+  publicOrigins?: readonly string[];
   host: string;
   advertised?: { readonly host: string; readonly port?: number };
   users: User[];

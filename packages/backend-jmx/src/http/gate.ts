@@ -1,0 +1,111 @@
+import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
+import { createServer as createSecureServer } from 'node:https';
+import { isIPv6 } from 'node:net';
+import { listen, reportError, VibeError } from '@vibe/api';
+import { isLoopback, OPEN_UP, type AccessControl, type Credentials, type JmxCaller } from '../server/access.js';
+import type { JmxSettings } from '../settings.js';
+import { refuse } from './respond.js';
+import { SameOriginPolicy } from './same-origin.js';
+import type { GuardedEndpoint, GuardedHandler, GuardOptions, HttpHandler } from './types.js';
+
+const MAX_CONNECTIONS = 256;
+const TIMEOUTS = { headersTimeout: 10_000, requestTimeout: 30_000, connectionsCheckingInterval: 2000 };
+const CHALLENGE = { 'WWW-Authenticate': 'Basic realm="Vibe", charset="UTF-8"' };
+
+type GateSettings = Pick<JmxSettings, 'host' | 'tls'>;
+
+/** Another scheme, such as the host application's bearer token, is not meant for us and counts as no login. */
+function credentialsOf({ headers }: IncomingMessage): Credentials | undefined {
+  const encoded = /^Basic +(\S*)/i.exec(headers.authorization ?? '')?.[1];
+  if (encoded === undefined) return undefined;
+  const [user = '', ...password] = Buffer.from(encoded, 'base64').toString().split(':');
+  return { user, password: password.join(':') };
+}
+
+/** What every HTTP request passes: the guards against other sites, then the login. */
+export class HttpGate {
+  readonly #access: AccessControl;
+  readonly #settings: GateSettings;
+  readonly #hasUsers: boolean;
+  readonly #policy: SameOriginPolicy;
+  /** So that a guarded handler can pass a request on to another, which cannot tell what port it came to. */
+  readonly #admitted = new WeakMap<IncomingMessage, JmxCaller>();
+
+  constructor(access: AccessControl, { host, tls, users, publicOrigins }: JmxSettings) {
+    this.#hasUsers = users.length > 0;
+    this.#access = access;
+    this.#settings = { host, tls };
+    this.#policy = new SameOriginPolicy(publicOrigins ?? []);
+  }
+
+  guard(handler: GuardedHandler, options: GuardOptions = {}): GuardedEndpoint {
+    const { name = 'A guarded handler', host = this.#settings.host } = options;
+    if (typeof handler !== 'function') {
+      throw new VibeError('VIBE_INVALID_ARGUMENT', 'guard() takes a function of (request, response, caller).');
+    }
+    if (!isLoopback(host) && !this.#access.isConfigured) {
+      const risk = `${name} on ${host} would let anyone who reaches this machine operate the process.`;
+      throw new VibeError('VIBE_INVALID_ARGUMENT', `${risk} ${OPEN_UP}`);
+    }
+    const guarded =
+      (ownLoopbackPort: boolean): HttpHandler =>
+      (request, response) => {
+        this.#serve(handler, request, response, ownLoopbackPort).catch((error: unknown) => {
+          reportError(error, name);
+          if (response.headersSent) response.destroy?.();
+          else if (response.req) refuse(response, 500, `${name} failed. The process has reported why.`);
+        });
+      };
+    return {
+      handler: guarded(false),
+      hasUsers: this.#hasUsers,
+      listen: async (port) => {
+        const listening = await listen(this.#createServer(guarded(isLoopback(host))), { name, port, host });
+        const shownHost = /^[0.:]+$/.test(host) ? 'localhost' : isIPv6(host) ? `[${host}]` : host;
+        return { ...listening, url: `${this.#settings.tls ? 'https' : 'http'}://${shownHost}:${listening.port}` };
+      },
+    };
+  }
+
+  #createServer(handler: HttpHandler): Server {
+    const { tls } = this.#settings;
+    const server = tls
+      ? createSecureServer({ handshakeTimeout: TIMEOUTS.headersTimeout, ...tls, ...TIMEOUTS }, handler)
+      : createServer(TIMEOUTS, handler);
+    server.maxConnections = MAX_CONNECTIONS;
+    return server;
+  }
+
+  async #serve(
+    handler: GuardedHandler,
+    request: IncomingMessage,
+    response: ServerResponse,
+    ownLoopbackPort: boolean,
+  ): Promise<void> {
+    const caller = this.#admitted.get(request) ?? this.#admit(request, response, ownLoopbackPort);
+    if (!caller) return;
+    this.#admitted.set(request, caller);
+    await handler(request, response, caller);
+  }
+
+  /** Answers the request itself if it is refused. */
+  #admit(request: IncomingMessage, response: ServerResponse, ownLoopbackPort: boolean): JmxCaller | void {
+    // Before the login, so that another site can neither raise a password prompt nor try passwords.
+    const foreign =
+      this.#policy.checkSite(request) ??
+      (ownLoopbackPort ? this.#policy.checkHost(request, { anyAddress: false }) : undefined);
+    if (foreign) return refuse(response, 403, foreign);
+
+    const admission = this.#access.admit(credentialsOf(request), { ownLoopbackPort });
+    if (admission.refusal) {
+      if (admission.refusal === 'login') return refuse(response, 401, admission.message, CHALLENGE);
+      return refuse(response, 403, admission.message);
+    }
+
+    // A browser keeps a login for one name only, so a rebound name has none, and a proxy's name needs no set-up.
+    const { caller } = admission;
+    const rebindable = !ownLoopbackPort && caller.user === undefined && isLoopback(request.socket.localAddress ?? '');
+    const foreignHost = rebindable && this.#policy.checkHost(request, { anyAddress: true });
+    return foreignHost ? refuse(response, 403, foreignHost) : caller;
+  }
+}

@@ -1,0 +1,63 @@
+import { excerpt, JmxError } from '../../errors.js';
+import type { ObjectName } from '../../names/object-name.js';
+import type { AttributeResult, MBeanConnection } from '../../server/connection.js';
+import { errorTypeOf } from '../failure.js';
+import { select } from '../inner-path.js';
+import type { Json, JsonObject } from '../json.js';
+import type { Options } from '../options.js';
+import type { JolokiaRequest } from '../request.js';
+import { toJson } from '../to-json.js';
+import { mapBeans } from './each-bean.js';
+
+export async function read(request: JolokiaRequest, connection: MBeanConnection): Promise<Json> {
+  const name = request.mbean();
+  const path = request.path();
+  const named = [...new Set(request.texts('attribute'))];
+  const attributes = named.length === 0 || named.includes('*') || named.includes('') ? undefined : named;
+  if (name.isPattern) return select(await readPattern(request, connection, name, attributes), path);
+
+  const results = await connection.getAttributes(name, attributes);
+  const [only] = results;
+  if (!only || !attributes || typeof request.fields.attribute !== 'string') {
+    return select(valuesOf(results, request.options), path);
+  }
+  if (only.error) throw only.error;
+  return select(toJson(only.type, only.value, request.options), path);
+}
+
+function valuesOf(results: readonly AttributeResult[], options: Options): JsonObject {
+  return Object.fromEntries(
+    results.map((result) => {
+      if (!result.error) return [result.name, toJson(result.type, result.value, options)];
+      if (!options.ignoreErrors) throw result.error;
+      return [result.name, `ERROR: ${result.error.message} (class ${errorTypeOf(result.error)})`];
+    }),
+  );
+}
+
+async function readPattern(
+  request: JolokiaRequest,
+  connection: MBeanConnection,
+  pattern: ObjectName,
+  attributes: readonly string[] | undefined,
+): Promise<JsonObject> {
+  const names = await connection.queryNames(pattern);
+  const shown = excerpt(String(pattern));
+  if (names.length === 0) throw new JmxError('INSTANCE_NOT_FOUND', `No MBean fits the pattern ${shown}`);
+
+  const beans: Record<string, Json> = {};
+  await mapBeans(names, async (name) => {
+    const results = await connection.getAttributes(name, attributes).catch((error: JmxError) => {
+      // A bean that has gone since the search, or that this caller may not use, does not fit.
+      if (error.kind === 'INSTANCE_NOT_FOUND' || error.kind === 'ACCESS_DENIED') return [];
+      if (!request.options.ignoreErrors) throw error;
+      return (attributes ?? ['*']).map((attribute) => ({ name: attribute, error }));
+    });
+    const present = results.filter(({ error }) => error?.kind !== 'ATTRIBUTE_NOT_FOUND');
+    if (present.length > 0) beans[request.show(name)] = valuesOf(present, request.options);
+  });
+  if (attributes && Object.keys(beans).length === 0) {
+    throw new JmxError('ATTRIBUTE_NOT_FOUND', `No MBean that fits ${shown} has ${excerpt(attributes.join(', '))}`);
+  }
+  return beans;
+}

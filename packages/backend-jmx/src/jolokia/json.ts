@@ -1,0 +1,110 @@
+import { randomUUID } from 'node:crypto';
+import { badRequest } from './failure.js';
+
+export const MAX_NESTING = 32;
+/** A double holds any number of this many digits. */
+const EXACT_DIGITS = 15;
+
+/** A JSON number kept as its text, as a double would round it. */
+export class ExactNumber {
+  readonly text: string;
+
+  constructor(text: string) {
+    this.text = text;
+  }
+}
+
+export type Json = null | boolean | number | string | Date | ExactNumber | readonly Json[] | JsonObject;
+export interface JsonObject {
+  readonly [key: string]: Json | undefined;
+}
+
+export function isJsonArray(value: unknown): value is readonly Json[] {
+  return Array.isArray(value);
+}
+
+export function isJsonObject(value: unknown): value is JsonObject {
+  if (typeof value !== 'object' || value === null) return false;
+  return !(Array.isArray(value) || value instanceof Date || value instanceof ExactNumber);
+}
+
+const tooDeep = (): Error => badRequest(`The JSON is nested more than ${MAX_NESTING} levels deep`);
+
+/** As `JSON.parse`, but refuses deep nesting before it builds anything, and keeps every digit of a long number. */
+export function parseJson(text: string): Json {
+  const longNumbers = scan(text);
+  try {
+    const parsed = JSON.parse(text) as Json;
+    if (longNumbers.length === 0) return parsed;
+  } catch (error) {
+    throw badRequest(`The JSON is invalid: ${(error as Error).message}`);
+  }
+  // Node 20 gives a reviver no source text, so long numbers pass as strings, under a mark that no client can know.
+  const mark = randomUUID();
+  let marked = '';
+  let from = 0;
+  for (const [start, end] of longNumbers) {
+    marked += `${text.slice(from, start)}"${mark}${text.slice(start, end)}"`;
+    from = end;
+  }
+  return JSON.parse(marked + text.slice(from), (_key, value: unknown) =>
+    typeof value === 'string' && value.startsWith(mark) ? new ExactNumber(value.slice(mark.length)) : value,
+  ) as Json;
+}
+
+/** Checks the nesting, and finds where the long numbers start and end. */
+function scan(text: string): [number, number][] {
+  const longNumbers: [number, number][] = [];
+  const number = /[\d.eE+-]+/y;
+  let depth = 0;
+  for (let at = 0; at < text.length; at++) {
+    const character = text.charAt(at);
+    if (character === '"') {
+      for (at++; at < text.length && text[at] !== '"'; at++) if (text[at] === '\\') at++;
+    } else if (character === '[' || character === '{') {
+      if (++depth > MAX_NESTING) throw tooDeep();
+    } else if (character === ']' || character === '}') {
+      depth--;
+    } else if (character === '-' || (character >= '0' && character <= '9')) {
+      number.lastIndex = at;
+      number.test(text);
+      if (number.lastIndex - at > EXACT_DIGITS) longNumbers.push([at, number.lastIndex]);
+      at = number.lastIndex - 1;
+    }
+  }
+  return longNumbers;
+}
+
+/** For a body that another parser has built. */
+export function checkNesting(value: unknown, depth = 1): void {
+  if (typeof value !== 'object' || value === null) return;
+  if (depth > MAX_NESTING) throw tooDeep();
+  for (const item of Object.values(value)) checkNesting(item, depth + 1);
+}
+
+function definedEntries(object: JsonObject): [string, Json][] {
+  return Object.entries(object).filter((entry): entry is [string, Json] => entry[1] !== undefined);
+}
+
+export function stringify(value: Json): string {
+  if (value instanceof ExactNumber) return value.text;
+  if (isJsonArray(value)) return `[${value.map(stringify).join(',')}]`;
+  if (!isJsonObject(value)) return JSON.stringify(value);
+  return `{${definedEntries(value)
+    .map(([key, item]) => `${JSON.stringify(key)}:${stringify(item)}`)
+    .join(',')}}`;
+}
+
+/** The text of `stringify`, in a piece for each item of the upper levels, so that a writer can pause between them. */
+export function* stringifyInPieces(value: Json, levels: number): Generator<string, void, void> {
+  const isArray = isJsonArray(value);
+  if (levels === 0 || !(isArray || isJsonObject(value))) return yield stringify(value);
+  yield isArray ? '[' : '{';
+  let separator = '';
+  for (const [key, item] of isArray ? value.entries() : definedEntries(value)) {
+    yield isArray ? separator : `${separator}${JSON.stringify(key)}:`;
+    yield* stringifyInPieces(item, levels - 1);
+    separator = ',';
+  }
+  yield isArray ? ']' : '}';
+}

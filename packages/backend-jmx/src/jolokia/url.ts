@@ -1,0 +1,80 @@
+import type { IncomingMessage } from 'node:http';
+import { excerpt } from '../errors.js';
+import { joinPath, splitPath, untag } from './escaping.js';
+import { badRequest } from './failure.js';
+import { parseJson, type JsonObject } from './json.js';
+
+const TYPES = new Set(['read', 'write', 'exec', 'search', 'list', 'version', 'notification']);
+
+/** Split by hand, as `URL` would resolve `..` and turn backslashes round in the values that a path carries. */
+export function splitUrl(url = '/'): { path: string; query: URLSearchParams } {
+  const mark = url.includes('?') ? url.indexOf('?') : url.length;
+  return { path: url.slice(0, mark), query: new URLSearchParams(url.slice(mark)) };
+}
+
+/** What a GET asks for, in the form that a POST has. */
+export function requestOfUrl(request: IncomingMessage & { baseUrl?: unknown }): JsonObject {
+  const { path, query } = splitUrl(request.url);
+  const inQuery = query.get('p');
+  if (inQuery !== null) return requestOfSegments(splitPath(inQuery));
+  const segments = splitPath(decode(path));
+  // Express takes the prefix off, and sets baseUrl to it.
+  const isBare = Boolean(request.baseUrl) && segments[0] !== 'jolokia';
+  return requestOfSegments(isBare ? segments : withoutPrefix(segments));
+}
+
+function decode(path: string): string {
+  try {
+    return decodeURIComponent(path);
+  } catch {
+    throw badRequest(`The path ${excerpt(path)} has a broken percent escape. Write a % as %25.`);
+  }
+}
+
+/** The prefix ends after `jolokia` or before a request type, whichever comes first. */
+function withoutPrefix(segments: string[]): string[] {
+  for (const [at, segment] of segments.entries()) {
+    if (segment === 'jolokia') return segments.slice(at + 1);
+    if (TYPES.has(segment.toLowerCase())) return segments.slice(at);
+    // An object name is never part of a prefix, so what stands before it is a mistyped request type.
+    if (/:.*[=*]/.test(segment)) return segments.slice(Math.max(at - 1, 0));
+  }
+  return [];
+}
+
+function requestOfSegments([type = 'version', ...parts]: string[]): JsonObject {
+  const [mbean, member, value] = parts;
+  const pathFrom = (start: number): string | undefined => joinPath(parts.slice(start)) || undefined;
+  switch (type.toLowerCase()) {
+    case 'read': {
+      const attribute = member?.includes(',') ? member.split(',') : member;
+      return { type, mbean, attribute: attribute === '*' ? undefined : attribute || undefined, path: pathFrom(2) };
+    }
+    case 'write':
+      return { type, mbean, attribute: member, value: value === undefined ? value : untag(value), path: pathFrom(3) };
+    case 'exec':
+      return { type, mbean, operation: member, arguments: parts.length > 2 ? parts.slice(2).map(untag) : undefined };
+    case 'search':
+      return { type, mbean };
+    case 'list':
+      return { type, path: pathFrom(0) };
+    case 'notification':
+      return { type, ...notificationOf(parts) };
+    default:
+      return { type };
+  }
+}
+
+function notificationOf([command, client, ...parts]: string[]): JsonObject {
+  if (command === 'remove') return { command, client, handle: parts[0] };
+  const [mode, mbean, filter, config, handback] = parts.map((part) => untag(part) ?? undefined);
+  return {
+    command,
+    client,
+    mode,
+    mbean,
+    filter: filter?.trim() ? filter.split(',') : undefined,
+    config: config?.trim() ? parseJson(config) : undefined,
+    handback,
+  };
+}
