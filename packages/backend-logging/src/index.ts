@@ -1,1 +1,2 @@
-export {};
+export { LoggingBackend, type LoggingBackendBuilder } from './logging-backend.js';
+export type { Logger } from './loggers.js';
