@@ -1,30 +1,55 @@
+import type { BackendHandle, Check, Events, Histogram, Probe, SampledProbe, Target } from '@vibe/api';
+import type { TimeSampler, Value, VibeBackend } from '@vibe/api';
 import { JmxBackendBuilder } from './builder.js';
+import { CheckBean, EventsBean } from './exports/event-beans.js';
+import { ExportBeans } from './exports/export-beans.js';
+import { HistogramBean } from './exports/histogram-bean.js';
+import { ProbeBean, SampledProbeBean, TimeSamplerBean } from './exports/probe-beans.js';
 import { HttpGate } from './http/gate.js';
 import type { GuardedEndpoint, GuardedHandler, GuardOptions, HttpHandler } from './http/types.js';
 import { JolokiaConnector } from './jolokia/connector.js';
+import { registerPlatformBeans } from './platform/platform.js';
+import { RmiConnector } from './remote/connector.js';
 import { AccessControl } from './server/access.js';
 import { MBeanServer } from './server/mbean-server.js';
 import type { JmxSettings } from './settings.js';
 
 /** Shows a Vibe's exports and the process's own figures as MBeans, to JConsole and other JMX clients. */
-export class JmxBackend {
+export class JmxBackend implements VibeBackend {
+  readonly name = 'The JMX backend';
   /** The beans. Usable in the process too. */
   readonly server = new MBeanServer();
   /** Jolokia, to mount in an application's own server under any prefix. It needs a user or `allowAnonymous`. */
   readonly handler: HttpHandler;
-  readonly #access: AccessControl;
+  readonly #platform = registerPlatformBeans(this.server);
+  readonly #exports = new ExportBeans(this.server);
+  readonly #intervalMs: number;
   readonly #gate: HttpGate;
   readonly #jolokia: JolokiaConnector;
+  readonly #rmi: RmiConnector | undefined;
 
   private constructor(settings: JmxSettings) {
-    this.#access = new AccessControl(this.server, settings.users, settings.anonymous);
-    this.#gate = new HttpGate(this.#access, settings);
+    const { port } = settings;
+    const access = new AccessControl(this.server, settings.users, settings.anonymous);
+    this.#intervalMs = settings.intervalMs;
+    this.#gate = new HttpGate(access, settings);
     this.#jolokia = new JolokiaConnector(this.#gate, settings.httpPort);
+    this.#rmi = port === false ? undefined : new RmiConnector(this.server, access, { ...settings, port });
     this.handler = this.#jolokia.handler;
   }
 
   static builder(): JmxBackendBuilder {
     return new JmxBackendBuilder((settings) => new JmxBackend(settings));
+  }
+
+  /** The port for Java clients, once the backend is ready. */
+  get port(): number | undefined {
+    return this.#rmi?.port;
+  }
+
+  /** `service:jmx:rmi:///jndi/rmi://HOST:PORT/jmxrmi`, once the backend is ready. */
+  get url(): string | undefined {
+    return this.#rmi?.url;
   }
 
   /** The port that serves Jolokia, once the backend is ready. */
@@ -37,11 +62,44 @@ export class JmxBackend {
     return this.#gate.guard(handler, options);
   }
 
+  /** A port that cannot be opened does not keep the other from opening. */
   async start(): Promise<void> {
-    await this.#jolokia.start();
+    this.#platform.start();
+    for (const result of await Promise.allSettled([this.#rmi?.start(), this.#jolokia.start()])) {
+      if (result.status === 'rejected') throw result.reason;
+    }
+  }
+
+  exportProbe(target: Target, probe: Probe<Value>): BackendHandle {
+    return this.#exports.add(target, new ProbeBean(target, probe));
+  }
+
+  exportSampledProbe(target: Target, probe: SampledProbe<Value>): BackendHandle {
+    return this.#exports.add(target, new SampledProbeBean(target, probe, this.#intervalMs));
+  }
+
+  exportTimeSampler(target: Target, sampler: TimeSampler<Value>): BackendHandle {
+    return this.#exports.add(target, new TimeSamplerBean(target, sampler));
+  }
+
+  exportHistogram(target: Target, histogram: Histogram): BackendHandle {
+    return this.#exports.add(target, new HistogramBean(target, histogram, this.#intervalMs));
+  }
+
+  exportEvents(target: Target, events: Events<unknown>): BackendHandle {
+    return this.#exports.add(target, new EventsBean(target, events));
+  }
+
+  exportCheck(target: Target, check: Check): BackendHandle {
+    return this.#exports.add(target, new CheckBean(target, check));
+  }
+
+  flush(): Promise<void> {
+    return this.#exports.sampleNow();
   }
 
   async close(): Promise<void> {
-    await this.#jolokia.close();
+    this.#platform.stop();
+    await Promise.all([this.#rmi?.close(), this.#jolokia.close()]);
   }
 }

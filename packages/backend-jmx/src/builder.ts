@@ -1,6 +1,6 @@
 import { createSecureContext, type TlsOptions } from 'node:tls';
 import { inspect } from 'node:util';
-import { VibeError } from './api.js';
+import { toMilliseconds, VibeError, type Duration } from '@vibe/api';
 import type { JmxBackend } from './backend.js';
 import { messageOf } from './errors.js';
 import { checkOrigin } from './http/same-origin.js';
@@ -100,6 +100,14 @@ export class JmxBackendBuilder {
       throw invalid(`withTls() takes the contents of PEM files, and cannot use these: ${messageOf(error)}`);
     }
     this.#settings.tls = { ...options };
+    return this;
+  }
+
+  /** How often sampled probes are sampled, and how long a histogram's `recent` is. Defaults to 10 seconds. */
+  withInterval(interval: Duration): this {
+    const intervalMs = toMilliseconds(interval, 'The interval');
+    if (intervalMs < 1) throw invalid(`The interval must be at least 1 ms, but is ${inspect(interval)}.`);
+    this.#settings.intervalMs = intervalMs;
     return this;
   }
 

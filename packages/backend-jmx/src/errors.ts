@@ -1,4 +1,4 @@
-import { VibeError } from './api.js';
+import { VibeError } from '@vibe/api';
 
 /** Each way a request can fail, and the exception that a JVM throws for it. */
 const JAVA_CLASSES = {

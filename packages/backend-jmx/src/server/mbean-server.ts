@@ -1,4 +1,4 @@
-import { reportError, TimeSlice } from '../api.js';
+import { reportError, TimeSlice } from '@vibe/api';
 import { excerpt, JmxError, messageOf } from '../errors.js';
 import { ObjectName } from '../names/object-name.js';
 import {
@@ -13,6 +13,9 @@ import { createDelegate, DELEGATE_NAME, REGISTERED, UNREGISTERED } from './deleg
 import { currentInfo, freshInfo, invokeOperation, isThenable, readAttribute, writeAttribute } from './members.js';
 import type { MBeanType, MBeanValue } from './types.js';
 import { conform } from './values.js';
+
+/** A notification's data is copied on the application's own path, and a thousand of them may be buffered. */
+const MAX_USER_DATA_PARTS = 1000;
 
 interface Listening {
   readonly pattern: ObjectName;
@@ -170,7 +173,7 @@ export class MBeanServer implements MBeanConnection {
     return {
       name: entry.name,
       notify: (type, message, userData) =>
-        this.#send(entry, type, message, () => ({ userData: conform('any', userData) })),
+        this.#send(entry, type, message, () => ({ userData: conform('any', userData, MAX_USER_DATA_PARTS) })),
       notifyChange: (attribute, type, oldValue, newValue) =>
         this.#send(entry, ATTRIBUTE_CHANGE, `${attribute} changed`, () => ({
           change: { attribute, type, oldValue: conform(type, oldValue), newValue: conform(type, newValue) },

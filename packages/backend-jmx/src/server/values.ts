@@ -7,9 +7,9 @@ const MAX_PARTS = 100_000;
 const DECIMAL = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,9})?$/;
 
 /** Copies a value as the data of a type. Throws a `TypeError` that names the mismatch. */
-export function conform(type: MBeanType, value: unknown): MBeanValue {
+export function conform(type: MBeanType, value: unknown, maxParts = MAX_PARTS): MBeanValue {
   if (type === 'double' && typeof value === 'number') return value;
-  return new Copier().copy(type, value);
+  return new Copier(maxParts).copy(type, value);
 }
 
 /** As `conform`, for what a client sends: a bean that expects a number or a boolean never gets `null`. */
@@ -60,8 +60,10 @@ class Copier {
   readonly #ancestors: object[] = [];
   #parts = 0;
 
+  constructor(private readonly maxParts: number) {}
+
   copy(declared: MBeanType, value: unknown): MBeanValue {
-    if (++this.#parts > MAX_PARTS) throw new TypeError(`The value has more than ${MAX_PARTS} parts`);
+    if (++this.#parts > this.maxParts) throw new TypeError(`The value has more than ${this.maxParts} parts`);
     if (value == null) return null;
     const type = expand(declared);
     let copy: MBeanValue | undefined;

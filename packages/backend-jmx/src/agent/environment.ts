@@ -1,0 +1,62 @@
+import { readFileSync } from 'node:fs';
+import { VibeError } from '@vibe/api';
+import { JmxBackend } from '../backend.js';
+import { messageOf } from '../errors.js';
+import { isLoopback, type JmxRole } from '../server/access.js';
+
+const invalid = (message: string): VibeError => new VibeError('VIBE_INVALID_ARGUMENT', message);
+
+function toPort(text: string): number {
+  if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);
+  throw invalid(`"${text}" is not a port. Give a number up to 65535, or 0 for a free one.`);
+}
+
+/** The backend that the `VIBE_JMX_` variables describe. An error names the variable at fault. */
+export function backendFrom(environment: NodeJS.ProcessEnv): JmxBackend {
+  const builder = JmxBackend.builder();
+  /** An empty variable counts as unset. */
+  const read = <T>(suffix: string, use: (text: string) => T): T | undefined => {
+    const text = environment[`VIBE_JMX_${suffix}`];
+    try {
+      return text ? use(text) : undefined;
+    } catch (error) {
+      throw invalid(`VIBE_JMX_${suffix}: ${messageOf(error)}`);
+    }
+  };
+  const file = (path: string): string => readFileSync(path, 'utf8');
+
+  read('PORT', (port) => builder.withPort(port === 'false' ? false : toPort(port)));
+  read('HTTP_PORT', (port) => builder.withHttpPort(toPort(port)));
+  const host = read('HOST', (host) => (builder.withHost(host), host));
+
+  const advertisedPort = read('ADVERTISED_PORT', toPort);
+  const advertised = read('ADVERTISED_HOST', (host) => builder.withAdvertisedAddress(host, advertisedPort));
+  if (advertisedPort !== undefined && !advertised)
+    throw invalid('VIBE_JMX_ADVERTISED_PORT needs VIBE_JMX_ADVERTISED_HOST.');
+
+  const password = read('PASSWORD', String) ?? read('PASSWORD_FILE', (path) => file(path).replace(/\r?\n$/, ''));
+  const role = read('ROLE', toRole) ?? 'readwrite';
+  const user = read('USER', (user) => builder.addUser(user, password ?? missing('VIBE_JMX_PASSWORD'), role));
+  if (!user && (password !== undefined || environment.VIBE_JMX_ROLE)) missing('VIBE_JMX_USER');
+  const anonymous = read('ANONYMOUS', (role) => builder.allowAnonymous(toRole(role)));
+
+  const cert = read('TLS_CERT', file);
+  const tls = read('TLS_KEY', (path) =>
+    builder.withTls({ key: file(path), cert: cert ?? missing('VIBE_JMX_TLS_CERT') }),
+  );
+  if (cert !== undefined && !tls) missing('VIBE_JMX_TLS_KEY');
+
+  if (host && !isLoopback(host) && !user && !anonymous) {
+    throw invalid(`VIBE_JMX_HOST: ${host} needs VIBE_JMX_USER and VIBE_JMX_PASSWORD, or VIBE_JMX_ANONYMOUS=readonly.`);
+  }
+  return builder.build();
+}
+
+function toRole(text: string): JmxRole {
+  if (text === 'readonly' || text === 'readwrite') return text;
+  throw invalid('The role must be readonly or readwrite.');
+}
+
+function missing(variable: string): never {
+  throw invalid(`${variable} must be set too.`);
+}
