@@ -22,7 +22,6 @@ export class Scope implements Vibe {
   readonly #lineage: readonly Scope[];
   /** Its own exports and those of the scopes within, each with the scopes that list it. */
   readonly #bindings = new Map<Binding, readonly Scope[]>();
-  #isDestroyed = false;
   #destroyed: Promise<void> | undefined;
 
   constructor(shared: Shared, prefix: readonly string[] = [], outer: readonly Scope[] = []) {
@@ -49,8 +48,13 @@ export class Scope implements Vibe {
   }
 
   destroy(): Promise<void> {
-    this.#isDestroyed = true;
-    return (this.#destroyed ??= this.shutDown());
+    if (!this.#destroyed) {
+      // Set before the work begins, since a listener that the last sample wakes may call destroy() too.
+      let follow!: (work: Promise<void>) => void;
+      this.#destroyed = new Promise((resolve) => (follow = resolve));
+      follow(this.shutDown());
+    }
+    return this.#destroyed;
   }
 
   [Symbol.asyncDispose](): Promise<void> {
@@ -71,7 +75,7 @@ export class Scope implements Vibe {
   }
 
   #add<T>(target: Target, object: T): Export<T> {
-    if (this.#lineage.some((scope) => scope.#isDestroyed)) {
+    if (this.#lineage.some((scope) => scope.#destroyed)) {
       throw new VibeError(
         'VIBE_DESTROYED',
         `"${target.path}" cannot be exported after destroy(). Make a new Vibe or scope`,

@@ -1,7 +1,7 @@
 import type * as Hdr from 'hdr-histogram-js';
 import { Counts } from './counts.js';
 import { BUCKET_COUNT, highestUnitsAt, lowestUnitsAt, SIGNIFICANT_DIGITS } from './layout.js';
-import loadHdr from './load-hdr.cjs';
+import loadHdr from '../load-hdr.cjs';
 
 /** Well above the encoding of a histogram in which every bucket is as full as can be. */
 const LONGEST_ENCODING = 200_000;

@@ -12,6 +12,7 @@ export abstract class HeldSampler<T> implements TimeSampler<T> {
   readonly #observers = new Listeners<Outcome<T>>('A listener of a time sampler');
   #holds = 0;
   #lastSample: Sample<T> | undefined;
+  #currentSample: Sample<T> | undefined;
 
   /** For reports. An export lends its path to a sampler that has no name. */
   abstract name: string | undefined;
@@ -23,6 +24,10 @@ export abstract class HeldSampler<T> implements TimeSampler<T> {
 
   get lastSample(): Sample<T> | undefined {
     return this.#lastSample;
+  }
+
+  get currentSample(): Sample<T> | undefined {
+    return this.#currentSample;
   }
 
   /** Hears of every outcome, but does not hold the sampler. */
@@ -52,6 +57,7 @@ export abstract class HeldSampler<T> implements TimeSampler<T> {
   }
 
   protected publish(outcome: Outcome<T>): void {
+    this.#currentSample = outcome.sample;
     this.#lastSample = outcome.sample ?? this.#lastSample;
     this.#observers.emit(outcome);
   }

@@ -10,6 +10,8 @@ export interface Sample<T> {
 /** Samples on an interval, for as long as a listener, `start()`, a backend, a check or a derived sampler holds it. */
 export interface TimeSampler<T> {
   readonly lastSample: Sample<T> | undefined;
+  /** The last sample, unless the probe has since failed, hung or had no value. What a pull backend should show. */
+  readonly currentSample: Sample<T> | undefined;
   addListener(listener: (sample: Sample<T>) => void): Handle;
   start(): Handle;
   /** Takes a sample out of turn. Resolves once the probe has answered or failed. */

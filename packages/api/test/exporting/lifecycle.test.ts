@@ -33,6 +33,13 @@ test('destroy waits for the start, flushes, releases and closes, once', async ()
   expect(vi.getTimerCount()).toBe(0);
 });
 
+test('a destroy from within the last flush closes nothing twice', async () => {
+  const backend = { flush: () => void vibe.destroy(), close: vi.fn() };
+  const vibe = Vibe.builder().withBackend(backend).build();
+  await vibe.destroy();
+  expect(backend.close).toHaveBeenCalledOnce();
+});
+
 test.each([
   [
     'throws',

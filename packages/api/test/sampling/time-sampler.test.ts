@@ -106,6 +106,14 @@ test('sampleNow works on a sampler that nothing holds, and starts no timer', asy
   expect([changes.lastSample.value, vi.getTimerCount()]).toEqual([3, 0]);
 });
 
+test('the last sample outlasts a spell with no value, but the current one does not', async () => {
+  const sampler = every('1s', vi.fn().mockReturnValueOnce(5));
+  await sampler.sampleNow();
+  expect(sampler.currentSample.value).toBe(5);
+  await sampler.sampleNow();
+  expect([sampler.lastSample.value, sampler.currentSample]).toEqual([5, undefined]);
+});
+
 test('a failing probe, operation or listener is reported, and the rest go on', async () => {
   const errors = collectErrors();
   const fail = (message) => () => {
