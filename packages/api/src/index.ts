@@ -20,9 +20,10 @@ export { type Condition, Conditions } from './operations/conditions.js';
 export type { Operation } from './operations/operation.js';
 export { Scale } from './operations/scale.js';
 
-export { TimeSampler } from './sampling/time-sampler.js';
+export { TimeSampler, type TimeSamplerBuilder } from './sampling/time-sampler.js';
 export type { Sample } from './sampling/types.js';
 
+export type { HistogramBuilder } from './histograms/builder.js';
 export { Histogram } from './histograms/histogram.js';
 export type { HistogramSnapshot } from './histograms/snapshot.js';
 export type { HistogramState } from './histograms/state.js';
@@ -32,11 +33,11 @@ export { Timer } from './histograms/timer.js';
 export { Family } from './families/family.js';
 
 export { Check } from './checks/check.js';
-export type { CheckEvent } from './checks/types.js';
-export { Events, type VibeEvent } from './events/events.js';
+export type { CheckBuilder, CheckEvent } from './checks/types.js';
+export { Events, type EventsBuilder, type VibeEvent } from './events/events.js';
 export { EventSeverity } from './events/severity.js';
 
-export type { Export, Exportable, ExportBuilder } from './exporting/types.js';
+export type { Export, Exportable, ExportBuilder, VibeBuilder } from './exporting/types.js';
 export { Vibe } from './exporting/vibe.js';
 
 // For the authors of backends.

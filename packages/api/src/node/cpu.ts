@@ -3,11 +3,11 @@ import { Change } from '../operations/change.js';
 import { Probe } from '../probes/probe.js';
 import type { SyncProbe, SyncSampledProbe } from '../probes/types.js';
 
-export interface LoadAverage {
+export type LoadAverage = {
   readonly oneMinute: number;
   readonly fiveMinutes: number;
   readonly fifteenMinutes: number;
-}
+};
 
 /** Seconds, of all threads, in user and system mode. */
 export function cpuTime(): SyncProbe<number> {

@@ -4,12 +4,12 @@ import { SampledProbe } from '../probes/sampled-probe.js';
 import type { SyncSampledProbe } from '../probes/types.js';
 
 /** In milliseconds. */
-export interface EventLoopDelay {
+export type EventLoopDelay = {
   readonly average?: number;
   readonly p50?: number;
   readonly p99?: number;
   readonly max?: number;
-}
+};
 
 const RESOLUTION_MS = 20;
 

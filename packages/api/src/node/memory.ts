@@ -3,7 +3,7 @@ import { Probe } from '../probes/probe.js';
 import type { SyncProbe } from '../probes/types.js';
 
 /** In bytes. */
-export interface Memory {
+export type Memory = {
   readonly rss: number;
   readonly heapUsed: number;
   readonly heapTotal: number;
@@ -12,13 +12,13 @@ export interface Memory {
   readonly arrayBuffers: number;
   /** The container's limit, or else the machine's memory. */
   readonly limit: number;
-}
+};
 
-export interface GarbageCollection {
+export type GarbageCollection = {
   readonly collections: number;
   /** Milliseconds. */
   readonly pauseTime: number;
-}
+};
 
 const heap = () => builtin('node:v8').getHeapStatistics();
 

@@ -1,0 +1,46 @@
+import { join } from 'node:path';
+import { ESLint } from 'eslint';
+import tseslint from 'typescript-eslint';
+import { expect, test } from 'vitest';
+import { repository } from '../support/child.js';
+import { manifestAt, PACKAGES } from '../support/workspace.js';
+
+const manifests = PACKAGES.map((name) => manifestAt(repository, 'packages', name));
+const eslint = new ESLint({ cwd: repository, overrideConfig: tseslint.configs.disableTypeChecked });
+
+test.each([
+  ['api', "export * from '@vibe/backend-logging';", false],
+  ['api', "export * from '../../backend-logging/src/index.js';", false],
+  ['backend-mail', "export * from '@vibe/api';", true],
+  ['backend-mail', "export * from '@vibe/api/dist/time/clock.js';", false],
+  ['backend-mail', "export * from '../../api/src/time/clock.js';", false],
+  ['backend-mail', "export type { LoggingBackend } from '@vibe/backend-logging';", false],
+  ['console', "export type { JmxBackend } from '@vibe/backend-jmx';", true],
+  ['console', "export { JmxBackend } from '@vibe/backend-jmx';", false],
+])('in %s, the linter allows `%s`: %s', async (name, code, isAllowed) => {
+  const [{ messages }] = await eslint.lintText(code, { filePath: join(repository, 'packages', name, 'src/index.ts') });
+  const broken = [...new Set(messages.map(({ ruleId }) => ruleId))];
+  expect(broken).toEqual(isAllowed ? [] : ['@typescript-eslint/no-restricted-imports']);
+});
+
+test('the root lists every package and all their dependencies, which an install from git takes from there', () => {
+  const expected = manifests.map(({ name, dependencies }, i) => ({
+    [name]: `file:packages/${PACKAGES[i]}`,
+    ...dependencies,
+  }));
+  expect(manifestAt(repository).dependencies).toEqual(Object.assign({}, ...expected));
+});
+
+test.each(manifests)('$name cannot make npm fetch from the public @vibe scope, or be published there', (manifest) => {
+  const { dependencies, devDependencies, optionalDependencies, peerDependencies = {}, peerDependenciesMeta } = manifest;
+  const fetched = Object.keys({ ...dependencies, ...devDependencies, ...optionalDependencies });
+  expect(fetched.filter((name) => name.startsWith('@vibe/'))).toEqual([]);
+  for (const [name, range] of Object.entries(peerDependencies)) {
+    expect([range, peerDependenciesMeta[name]]).toEqual([expect.stringMatching(/^(\*|>=[\d.]+)$/), { optional: true }]);
+  }
+  expect(manifest.private).toBe(true);
+});
+
+test('the API has one dependency', () => {
+  expect(Object.keys(manifestAt(repository, 'packages/api').dependencies)).toEqual(['hdr-histogram-js']);
+});
