@@ -5,10 +5,9 @@ import tseslint from 'typescript-eslint';
 
 /** Data flows one way: a package may import only these of its siblings, and only by their public entries. */
 function mayImport(files, { values = [], types = [] }) {
-  const allBut = (names) => `^@vibe/(?!(${names.join('|')})$)`;
   const patterns = [
-    { regex: allBut([...values, ...types]), message: 'This package may not depend on that one.' },
-    { regex: allBut(values), allowTypeImports: true, message: 'Only types may come from there.' },
+    { regex: `^@vibe/(?!(${[...values, ...types].join('|')})$)`, message: 'This package may not depend on that one.' },
+    { regex: `^@vibe/(${types.join('|')})$`, allowTypeImports: true, message: 'Only types may come from there.' },
     { regex: '^\\.\\./.*/(src|dist)(/|$)', message: 'Import another package by its public entry.' },
   ];
   return { files, rules: { '@typescript-eslint/no-restricted-imports': ['error', { patterns }] } };

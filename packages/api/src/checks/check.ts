@@ -9,27 +9,34 @@ import { ProbeSampler } from '../sampling/probe-sampler.js';
 import { toInterval } from '../sampling/time-sampler.js';
 import type { TimeSampler } from '../sampling/types.js';
 import { type CheckSettings, SampledCheck } from './sampled-check.js';
-import type * as types from './types.js';
+import type {
+  Check as CheckInterface,
+  CheckBuilder,
+  CheckSourceBuilder,
+  ConditionBuilder,
+  ProbeConditionBuilder,
+  SupplierBuilder,
+} from './types.js';
 
-export type Check = types.Check;
+export type Check = CheckInterface;
 
 const DEFAULT_INTERVAL_MS = 60_000;
 
 /** The sampler is made by `build()`, so that two checks from one builder share no state. */
-class ConditionStep<T> implements types.ConditionBuilder<T> {
+class ConditionStep<T> implements ConditionBuilder<T> {
   constructor(private readonly createSampler: () => HeldSampler<T>) {}
 
-  apply<O>(operation: OperationLike<T, O>): types.ConditionBuilder<O> {
+  apply<O>(operation: OperationLike<T, O>): ConditionBuilder<O> {
     const checked = toOperation(operation);
     return new ConditionStep(() => this.createSampler().apply(checked));
   }
 
-  is(condition: OperationLike<T, boolean>): types.CheckBuilder {
+  is(condition: OperationLike<T, boolean>): CheckBuilder {
     return new SettingsStep(this.createSampler, toOperation(condition));
   }
 }
 
-class ProbeStep<T> implements types.ProbeConditionBuilder<T> {
+class ProbeStep<T> implements ProbeConditionBuilder<T> {
   readonly #probe;
   #interval: number;
 
@@ -43,23 +50,23 @@ class ProbeStep<T> implements types.ProbeConditionBuilder<T> {
     return this;
   }
 
-  apply<O>(operation: OperationLike<T, O>): types.ProbeConditionBuilder<O> {
+  apply<O>(operation: OperationLike<T, O>): ProbeConditionBuilder<O> {
     return new ProbeStep(this.#probe.apply(operation), this.#interval);
   }
 
-  is(condition: OperationLike<T, boolean>): types.CheckBuilder {
+  is(condition: OperationLike<T, boolean>): CheckBuilder {
     const interval = this.#interval;
     return new SettingsStep(() => new ProbeSampler(this.#probe, interval), toOperation(condition));
   }
 }
 
-class SupplierStep extends ProbeStep<boolean | undefined> implements types.SupplierBuilder {
-  done(): types.CheckBuilder {
+class SupplierStep extends ProbeStep<boolean | undefined> implements SupplierBuilder {
+  done(): CheckBuilder {
     return this.is(Boolean);
   }
 }
 
-class SettingsStep<T> implements types.CheckBuilder {
+class SettingsStep<T> implements CheckBuilder {
   #settings: CheckSettings = { holdFor: 0, repeatWhenMet: Infinity, repeatWhenUnmet: Infinity, severity: undefined };
 
   constructor(
@@ -96,7 +103,7 @@ class SettingsStep<T> implements types.CheckBuilder {
 
 export const Check = {
   /** @example Check.builder().whenProbe(() => queue.length).is(Conditions.above(1000)).holdFor('5m').build() */
-  builder: (): types.CheckSourceBuilder => ({
+  builder: (): CheckSourceBuilder => ({
     whenProbe: <S extends Source<unknown>>(probe: S) => new ProbeStep(probe as Source<ValueOf<S>>),
     whenSupplier: (supplier) => new SupplierStep(supplier),
     whenTimeSampler<T>(sampler: TimeSampler<T>) {

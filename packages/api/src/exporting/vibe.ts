@@ -3,11 +3,11 @@ import { hasMethod } from '../common/shape.js';
 import { copyTags, mergeTags, NO_TAGS, type Tags } from '../common/tags.js';
 import { invalid } from '../errors/vibe-error.js';
 import { RootScope } from './root-scope.js';
-import type * as types from './types.js';
+import type { Vibe as VibeInterface, VibeBuilder } from './types.js';
 
-export type Vibe = types.Vibe;
+export type Vibe = VibeInterface;
 
-class Builder implements types.VibeBuilder {
+class Builder implements VibeBuilder {
   readonly #backends = new Set<VibeBackend>();
   #tags = NO_TAGS;
   #keepAlive = false;
@@ -38,5 +38,5 @@ class Builder implements types.VibeBuilder {
 
 export const Vibe = {
   /** @example Vibe.builder().withBackend(LoggingBackend.builder().logSamples().build()).build() */
-  builder: (): types.VibeBuilder => new Builder(),
+  builder: (): VibeBuilder => new Builder(),
 };

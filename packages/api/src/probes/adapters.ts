@@ -2,15 +2,24 @@ import { hasMethod, isThenable } from '../common/shape.js';
 import { invalid } from '../errors/vibe-error.js';
 import { type Operation, type OperationLike, Stage, toOperation } from '../operations/operation.js';
 import { sampleTime } from '../time/clock.js';
-import type * as types from './types.js';
+import type {
+  Probe,
+  ProbeLike,
+  SampledProbe,
+  Sampler,
+  Source,
+  SyncProbe,
+  SyncSampledProbe,
+  WindowedSampler,
+} from './types.js';
 
 // The classes here are as synchronous as their source. The factories that know the source narrow their types.
 
-export abstract class BaseProbe<T> implements types.SyncProbe<T> {
+export abstract class BaseProbe<T> implements SyncProbe<T> {
   abstract read(): T;
 
-  apply<O>(operation: OperationLike<NonNullable<T>, O>): types.SyncSampledProbe<O> {
-    return (toSampledProbe<T>(this) as types.SyncSampledProbe<T>).apply(operation);
+  apply<O>(operation: OperationLike<NonNullable<T>, O>): SyncSampledProbe<O> {
+    return (toSampledProbe<T>(this) as SyncSampledProbe<T>).apply(operation);
   }
 }
 
@@ -29,30 +38,30 @@ export class FunctionProbe<T> extends BaseProbe<T> {
   }
 }
 
-export class FactoryProbe<T> implements types.SampledProbe<T> {
-  readonly #create: () => types.Sampler<T>;
+export class FactoryProbe<T> implements SampledProbe<T> {
+  readonly #create: () => Sampler<T>;
 
-  constructor(create: () => types.Sampler<T>) {
+  constructor(create: () => Sampler<T>) {
     this.#create = create;
   }
 
-  create(): types.Sampler<T> {
+  create(): Sampler<T> {
     const sampler = this.#create.call(undefined);
     if (!hasMethod(sampler, 'sample')) throw invalid('A sampler', 'an object with sample()', sampler);
     return sampler;
   }
 
-  apply<O>(operation: OperationLike<NonNullable<T>, O>): types.SampledProbe<O> {
+  apply<O>(operation: OperationLike<NonNullable<T>, O>): SampledProbe<O> {
     const checked = toOperation(operation);
     return new FactoryProbe(() => new AppliedSampler(this, checked));
   }
 }
 
-class AppliedSampler<I, O> implements types.WindowedSampler<O> {
+class AppliedSampler<I, O> implements WindowedSampler<O> {
   readonly #stage: Stage<NonNullable<I>, O>;
-  readonly #input: types.WindowedSampler<I>;
+  readonly #input: WindowedSampler<I>;
 
-  constructor(source: types.SampledProbe<I>, operation: Operation<NonNullable<I>, O>) {
+  constructor(source: SampledProbe<I>, operation: Operation<NonNullable<I>, O>) {
     this.#stage = new Stage(operation);
     this.#input = source.create();
   }
@@ -77,15 +86,15 @@ class AppliedSampler<I, O> implements types.WindowedSampler<O> {
   }
 }
 
-export function toProbe<T>(source: types.ProbeLike<T>): types.Probe<T> {
-  if (source instanceof BaseProbe) return source as types.Probe<T>;
+export function toProbe<T>(source: ProbeLike<T>): Probe<T> {
+  if (source instanceof BaseProbe) return source as Probe<T>;
   if (typeof source === 'function') return new FunctionProbe(source, false);
   if (!hasMethod(source, 'read')) throw invalid('A probe', 'a function, or an object with read()', source);
   return new FunctionProbe(() => source.read(), source.monotonic === true);
 }
 
-export function toSampledProbe<T>(source: types.Source<T>): types.SampledProbe<T> {
-  if (source instanceof FactoryProbe) return source as types.SampledProbe<T>;
+export function toSampledProbe<T>(source: Source<T>): SampledProbe<T> {
+  if (source instanceof FactoryProbe) return source as SampledProbe<T>;
   if (isProbeLike(source)) {
     const probe = toProbe(source);
     return new FactoryProbe(() => ({ sample: () => probe.read() }));
@@ -94,6 +103,6 @@ export function toSampledProbe<T>(source: types.Source<T>): types.SampledProbe<T
   throw invalid('A probe', 'a function, or an object with read() or create()', source);
 }
 
-export function isProbeLike<T = unknown>(source: unknown): source is types.ProbeLike<T> {
+export function isProbeLike<T = unknown>(source: unknown): source is ProbeLike<T> {
   return typeof source === 'function' || hasMethod(source, 'read');
 }

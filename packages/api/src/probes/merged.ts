@@ -4,29 +4,41 @@ import { contain, reportError } from '../errors/report.js';
 import { invalid, VibeError } from '../errors/vibe-error.js';
 import { settlesWithin } from '../time/deadline.js';
 import { FactoryProbe, FunctionProbe, toProbe, toSampledProbe } from './adapters.js';
-import type * as types from './types.js';
+import type {
+  IsSync,
+  Probe,
+  ProbeLike,
+  ResultOf,
+  SampledProbe,
+  Sampler,
+  Source,
+  SyncProbe,
+  SyncSampledProbe,
+  ValueOf,
+  WindowedSampler,
+} from './types.js';
 
-type With<T, K extends string, S> = { [P in keyof T | K]?: P extends K ? types.ValueOf<S> : T[P & keyof T] };
-type StaysSync<Sync, S> = Sync extends true ? types.IsSync<types.ResultOf<S>> : false;
+type With<T, K extends string, S> = { [P in keyof T | K]?: P extends K ? ValueOf<S> : T[P & keyof T] };
+type StaysSync<Sync, S> = Sync extends true ? IsSync<ResultOf<S>> : false;
 
 export interface MergedProbeBuilder<T = object, Sync = true> {
-  add<K extends string, S extends types.ProbeLike<unknown>>(
+  add<K extends string, S extends ProbeLike<unknown>>(
     name: K,
     probe: S,
   ): MergedProbeBuilder<With<T, K, S>, StaysSync<Sync, S>>;
   /** How long a read waits for an async member before it leaves that key out. Defaults to 1 second. */
   withTimeout(timeout: Duration): this;
-  build(): Sync extends true ? types.SyncProbe<T> : types.Probe<T>;
+  build(): Sync extends true ? SyncProbe<T> : Probe<T>;
 }
 
 export interface MergedSampledProbeBuilder<T = object, Sync = true> {
-  add<K extends string, S extends types.Source<unknown>>(
+  add<K extends string, S extends Source<unknown>>(
     name: K,
     probe: S,
   ): MergedSampledProbeBuilder<With<T, K, S>, StaysSync<Sync, S>>;
   /** How long a sample waits for an async member before it leaves that key out. Defaults to 1 second. */
   withTimeout(timeout: Duration): this;
-  build(): Sync extends true ? types.SyncSampledProbe<T> : types.SampledProbe<T>;
+  build(): Sync extends true ? SyncSampledProbe<T> : SampledProbe<T>;
 }
 
 /** One key of a merged probe. It fails alone. */
@@ -110,13 +122,10 @@ export function mergedSampledProbe(): MergedSampledProbeBuilder {
   ) as unknown as MergedSampledProbeBuilder;
 }
 
-function mergedSampler(
-  probes: [string, types.SampledProbe<unknown>][],
-  timeout: number,
-): types.WindowedSampler<object> {
-  const samplers: (types.WindowedSampler<unknown> | undefined)[] = [];
+function mergedSampler(probes: [string, SampledProbe<unknown>][], timeout: number): WindowedSampler<object> {
+  const samplers: (WindowedSampler<unknown> | undefined)[] = [];
   const members = probes.map(([name, probe], i) => {
-    const sampler = (): types.Sampler<unknown> => (samplers[i] ??= probe.create());
+    const sampler = (): Sampler<unknown> => (samplers[i] ??= probe.create());
     const member = new Member(name, () => sampler().sample(), timeout);
     contain(member.source, sampler);
     return member;

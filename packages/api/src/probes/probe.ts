@@ -1,11 +1,11 @@
 import { requireFunction } from '../errors/vibe-error.js';
 import { FunctionProbe } from './adapters.js';
 import { mergedProbe, type MergedProbeBuilder } from './merged.js';
-import type * as types from './types.js';
+import type { IsSync, Probe as ProbeInterface, SyncProbe } from './types.js';
 
-export type Probe<T> = types.Probe<T>;
+export type Probe<T> = ProbeInterface<T>;
 
-type ProbeFor<R> = types.IsSync<R> extends true ? types.SyncProbe<R> : Probe<Awaited<R>>;
+type ProbeFor<R> = IsSync<R> extends true ? SyncProbe<R> : Probe<Awaited<R>>;
 
 function probeOver<R>(read: () => R, monotonic: boolean): ProbeFor<R> {
   requireFunction(read, "A probe's reader");

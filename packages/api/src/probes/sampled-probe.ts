@@ -1,12 +1,12 @@
 import { requireFunction } from '../errors/vibe-error.js';
 import { FactoryProbe, toSampledProbe } from './adapters.js';
 import { mergedSampledProbe, type MergedSampledProbeBuilder } from './merged.js';
-import type * as types from './types.js';
+import type { IsSync, ResultOf, SampledProbe as SampledProbeInterface, Source, SyncSampledProbe } from './types.js';
 
-export type SampledProbe<T> = types.SampledProbe<T>;
+export type SampledProbe<T> = SampledProbeInterface<T>;
 
 type SampledProbeFor<R> =
-  types.IsSync<R> extends true ? types.SyncSampledProbe<NonNullable<R>> : SampledProbe<NonNullable<Awaited<R>>>;
+  IsSync<R> extends true ? SyncSampledProbe<NonNullable<R>> : SampledProbe<NonNullable<Awaited<R>>>;
 
 export const SampledProbe = {
   /** `create` is called once for each reader, so what it closes over is that reader's own. */
@@ -16,8 +16,8 @@ export const SampledProbe = {
   },
 
   /** A plain probe where a sampled one is needed. */
-  over<S extends types.Source<unknown>>(probe: S): SampledProbeFor<types.ResultOf<S>> {
-    return toSampledProbe(probe) as SampledProbeFor<types.ResultOf<S>>;
+  over<S extends Source<unknown>>(probe: S): SampledProbeFor<ResultOf<S>> {
+    return toSampledProbe(probe) as SampledProbeFor<ResultOf<S>>;
   },
 
   /** Several probes, sampled or not, as one snapshot. A member that fails loses only its own key. */

@@ -4,11 +4,11 @@ import type { OperationLike } from '../operations/operation.js';
 import { toSampledProbe } from '../probes/adapters.js';
 import type { SampledProbe, Source, ValueOf } from '../probes/types.js';
 import { ProbeSampler } from './probe-sampler.js';
-import type * as types from './types.js';
+import type { TimeSampler as TimeSamplerInterface } from './types.js';
 
 export const DEFAULT_INTERVAL_MS = 10_000;
 
-export type TimeSampler<T> = types.TimeSampler<T>;
+export type TimeSampler<T> = TimeSamplerInterface<T>;
 
 export interface TimeSamplerBuilder<T> {
   /** Defaults to 10 seconds. */
