@@ -48,5 +48,7 @@ export { type EventKind, PushBackend, type PushBackendOptions, type SampleKind }
 export type { BackendHandle, Target, VibeBackend } from './backend/vibe-backend.js';
 export { toMilliseconds } from './common/duration.js';
 export { flatten } from './common/value.js';
+export { DeliveryQueue } from './delivery/delivery-queue.js';
+export type { DeliveryOutcome, DeliveryQueueOptions, DeliveryStats } from './delivery/types.js';
 export { reportError } from './errors/report.js';
 export { TimeSlice } from './time/time-slice.js';
