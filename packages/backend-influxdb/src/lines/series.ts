@@ -1,0 +1,58 @@
+import { flatten, reportError, type Value, VibeError } from '@vibe/api';
+import { FieldNames } from './field-names.js';
+import { spellString } from './spelling.js';
+import { distinctTimestamp, latestTime, timestamp } from './timestamps.js';
+
+const fieldNames = new FieldNames();
+
+/** Writes the lines of one measurement and tag set. No two of them are the same point. */
+export class Series {
+  readonly key: string;
+  /** At first that of any series, as an earlier export may have had this key. */
+  #lastTime = latestTime();
+  #hasComplained = false;
+
+  constructor(key: string) {
+    this.key = key;
+  }
+
+  /** Nothing, if the value has no field that InfluxDB can hold. */
+  line(value: Value, time: number): string | undefined {
+    if (typeof value === 'number' && Number.isFinite(value)) return `${this.key} value=${value}${this.#stamp(time)}`;
+
+    const parts = [this.key];
+    fieldNames.startLine();
+    for (const [key, leaf] of flatten(value)) {
+      const text = spellValue(leaf);
+      const name = text && fieldNames.claim(key, parts.length === 1);
+      if (name) parts.push(name, text);
+      else this.#complain(key, text ? 'another key has its name' : `InfluxDB cannot hold ${Number(leaf)}`);
+    }
+    if (parts.length === 1) return undefined;
+    parts.push(this.#stamp(time));
+    // Joined, as a string made by += would keep all its pieces in memory while it is queued.
+    return parts.join('');
+  }
+
+  #stamp(exactTime: number): string {
+    const time = Math.floor(exactTime);
+    if (time <= this.#lastTime) return distinctTimestamp(time);
+    this.#lastTime = time;
+    return timestamp(time);
+  }
+
+  #complain(key: string, reason: string): void {
+    if (this.#hasComplained) return;
+    this.#hasComplained = true;
+    const message = `The field ${JSON.stringify(key || 'value')} of ${this.key} is left out, as ${reason}`;
+    reportError(new VibeError('VIBE_INVALID_VALUE', message), 'InfluxDB');
+  }
+}
+
+function spellValue(value: number | bigint | boolean | string): string | undefined {
+  if (typeof value === 'string') return spellString(value);
+  if (typeof value === 'boolean') return value ? 'true' : 'false';
+  // With no suffix it is a float, so a field's type never depends on its value.
+  const number = Number(value);
+  return Number.isFinite(number) ? `${number}` : undefined;
+}

@@ -1,0 +1,95 @@
+import cluster from 'node:cluster';
+import {
+  type EventKind,
+  reportError,
+  type Sample,
+  type Target,
+  type Value,
+  VibeError,
+  type VibeEvent,
+  type Writer,
+} from '@vibe/api';
+import { eventFields } from './lines/event-fields.js';
+import { seriesKey } from './lines/series-key.js';
+import { Series } from './lines/series.js';
+
+/** InfluxDB allows 65,535 bytes for a measurement, its tags and a field's name together. */
+const LONGEST_KEY_BYTES = 64_000;
+
+interface Output {
+  readonly add: (line: string) => void;
+  /** The keys of the series that an export has now. */
+  readonly taken: Set<string>;
+}
+
+/** Gives each export a writer that turns its samples or events into lines, under a name that no other has. */
+export class Writers {
+  readonly #tags: Readonly<Record<string, string>>;
+  readonly #ownTags: Readonly<Record<string, string>> = cluster.worker ? { worker: `${cluster.worker.id}` } : {};
+  readonly #samples: Output;
+  readonly #events: Output;
+
+  constructor(tags: Readonly<Record<string, string>>, add: (line: string) => void) {
+    this.#tags = tags;
+    this.#samples = { add, taken: new Set() };
+    this.#events = { add, taken: new Set() };
+  }
+
+  forSamples(target: Target): Writer<Sample<Value>> | undefined {
+    const key = this.#keyOf(target);
+    return claim(key, target, this.#samples) ? new SampleWriter(key, this.#samples) : undefined;
+  }
+
+  forEvents(target: Target, kind: EventKind): Writer<VibeEvent<unknown>> | undefined {
+    const output = this.#events;
+    const key = this.#keyOf(target, { severity: '' });
+    if (!claim(key, target, output)) return undefined;
+    const bySeverity: Record<string, Series> = {};
+    return {
+      write: (event) => {
+        const series = (bySeverity[event.severity] ??= new Series(this.#keyOf(target, { severity: event.severity })));
+        const line = series.line(eventFields(event, kind), event.time);
+        if (line) output.add(line);
+      },
+      release: () => void output.taken.delete(key),
+    };
+  }
+
+  #keyOf({ path, tags }: Target, ownTags?: Record<string, string>): string {
+    return seriesKey(path, { ...this.#tags, ...tags }, { ...this.#ownTags, ...ownTags });
+  }
+}
+
+/** One object and no closures, as there may be hundreds of thousands. */
+class SampleWriter extends Series implements Writer<Sample<Value>> {
+  readonly #output: Output;
+
+  constructor(key: string, output: Output) {
+    super(key);
+    this.#output = output;
+  }
+
+  write({ value, time }: Sample<Value>): void {
+    const line = this.line(value, time);
+    if (line) this.#output.add(line);
+  }
+
+  release(): void {
+    this.#output.taken.delete(this.key);
+  }
+}
+
+function claim(key: string, { path, tags }: Target, { taken }: Output): boolean {
+  if (Buffer.byteLength(key) > LONGEST_KEY_BYTES) {
+    const message = `${path.slice(0, 100)} is left out, as its path and tags are over ${LONGEST_KEY_BYTES} bytes`;
+    reportError(new VibeError('VIBE_INVALID_ARGUMENT', message), 'InfluxDB');
+    return false;
+  }
+  if (taken.has(key)) {
+    const message = `${path} ${JSON.stringify(tags)} is left out, as an earlier export is stored as ${key} too`;
+    reportError(new VibeError('VIBE_DUPLICATE_EXPORT', message), 'InfluxDB');
+    return false;
+  }
+  taken.add(key);
+  return true;
+}
