@@ -1,1 +1,3 @@
-export {};
+export { MailBackend, type MailStats } from './backend.js';
+export type { MailBackendBuilder } from './builder.js';
+export type { MailTlsOptions, MailTransport } from './settings.js';

@@ -1,0 +1,141 @@
+import { isIP } from 'node:net';
+import { type Duration, EventSeverity, toMilliseconds } from '@vibe/api';
+import { type Address, parseAddress } from './address.js';
+import { rankOf } from './alerts/alert.js';
+import type { MailBackend } from './backend.js';
+import { mistake, mustBe } from './mistake.js';
+import { compileSubject } from './rendering/subject.js';
+import type { MailTlsOptions, MailTransport, RateLimit, Settings, SmtpServer } from './settings.js';
+
+const HOST_NAME = /^[\p{L}\p{M}\p{N}_.-]+$/u;
+
+export class MailBackendBuilder {
+  readonly #create: (settings: Settings) => MailBackend;
+  readonly #recipients: string[] = [];
+  #sender: string | undefined;
+  #server: Pick<SmtpServer, 'host' | 'port'> | undefined;
+  #login: SmtpServer['login'];
+  #tls: SmtpServer['tls'];
+  #transport: MailTransport | undefined;
+  #subject = '{severity} event for {path}';
+  #minimumSeverity: EventSeverity = EventSeverity.ERROR;
+  #rateLimit: RateLimit = { mails: 10, periodMs: 60_000 };
+  #flushTimeout = 10_000;
+
+  constructor(create: (settings: Settings) => MailBackend) {
+    this.#create = create;
+  }
+
+  /** `'app@example.org'`, or `'Shop <app@example.org>'`. */
+  withSender(address: string): this {
+    this.#sender = address;
+    return this;
+  }
+
+  /** One address, with or without a name. Call it again for each further one. */
+  addRecipient(address: string): this {
+    this.#recipients.push(address);
+    return this;
+  }
+
+  withSmtpServer(host: string, port = 25): this {
+    if (typeof host !== 'string' || !(HOST_NAME.test(host) || isIP(host))) {
+      // A URL that is given by mistake may hold a password.
+      const shown = typeof host === 'string' ? host.replace(/.*@/s, '***@') : host;
+      throw mustBe('The SMTP server', "a host's name or address alone, such as 'smtp.example.org'", shown);
+    }
+    if (!Number.isInteger(port) || port < 1 || port > 65_535)
+      throw mustBe('The port', 'a number from 1 to 65535', port);
+    this.#server = { host, port };
+    return this;
+  }
+
+  /** Unless the server is `localhost`, this makes TLS a must. See `withoutTls`. */
+  withAuthentication(user: string, password: string): this {
+    if (typeof user !== 'string' || !user) throw mustBe('The user', 'a string that is not empty', user);
+    if (typeof password !== 'string' || !password) throw mistake('The password must be a string that is not empty');
+    this.#login = { user, password };
+    return this;
+  }
+
+  /** Sends only over TLS. Without this, TLS is used where the server offers it. */
+  withTls(options: MailTlsOptions = {}): this {
+    if (typeof options !== 'object' || options === null) throw mistake('The TLS options must be an object');
+    this.#tls = { ...options };
+    return this;
+  }
+
+  /** Never uses TLS, and so allows a password to be sent in clear to another host. */
+  withoutTls(): this {
+    this.#tls = false;
+    return this;
+  }
+
+  /** Sends through your own nodemailer transport, in place of an SMTP server. Closing it is up to you. */
+  withTransport(transport: MailTransport): this {
+    if (typeof transport?.sendMail !== 'function') {
+      throw mistake("The transport must have a sendMail(), as the result of nodemailer's createTransport() does");
+    }
+    this.#transport = transport;
+    return this;
+  }
+
+  /**
+   * May hold `{severity}`, `{path}`, `{message}`, `{host}` and `{tags.NAME}`.
+   * Defaults to `'{severity} event for {path}'`.
+   */
+  withSubject(template: string): this {
+    this.#subject = template;
+    return this;
+  }
+
+  /** Events and checks below it are not mailed. Defaults to `ERROR`. */
+  withMinimumSeverity(severity: EventSeverity): this {
+    if (rankOf(severity) < 0) throw mustBe('The severity', `one of ${Object.keys(EventSeverity).join(', ')}`, severity);
+    this.#minimumSeverity = severity;
+    return this;
+  }
+
+  /** Past this many mails in a period, events are folded into digests. Defaults to 10 a minute. */
+  withRateLimit(mails: number, period: Duration): this {
+    if (!Number.isSafeInteger(mails) || mails < 1) throw mustBe('The rate limit', 'a whole number above zero', mails);
+    this.#rateLimit = { mails, periodMs: toMilliseconds(period, "The rate limit's period") };
+    return this;
+  }
+
+  /** The deadline of `flush()` and `destroy()`. Defaults to 10 seconds. */
+  withFlushTimeout(timeout: Duration): this {
+    this.#flushTimeout = toMilliseconds(timeout, 'The flush timeout');
+    return this;
+  }
+
+  build(): MailBackend {
+    if (this.#sender === undefined) throw mistake('The mail backend needs a sender: call withSender()');
+    return this.#create({
+      sender: parseAddress(this.#sender, 'The sender'),
+      recipients: this.#distinctRecipients(),
+      subject: compileSubject(this.#subject),
+      route: this.#route(),
+      minimumSeverity: this.#minimumSeverity,
+      rateLimit: this.#rateLimit,
+      flushTimeout: this.#flushTimeout,
+    });
+  }
+
+  #distinctRecipients(): Address[] {
+    if (this.#recipients.length === 0) throw mistake('The mail backend needs a recipient: call addRecipient()');
+    const all = this.#recipients.map((text) => parseAddress(text, 'A recipient'));
+    return [...new Map(all.map((recipient) => [recipient.address.toLowerCase(), recipient])).values()];
+  }
+
+  #route(): Settings['route'] {
+    if (!this.#transport) {
+      if (!this.#server) throw mistake('The mail backend needs a server: call withSmtpServer() or withTransport()');
+      return { server: { ...this.#server, login: this.#login, tls: this.#tls } };
+    }
+    if (this.#server || this.#login || this.#tls !== undefined) {
+      throw mistake('With withTransport(), the server, the login and TLS are set on that transport, and not here');
+    }
+    return { transport: this.#transport };
+  }
+}
