@@ -1,0 +1,68 @@
+import type { ManagedAttributeOptions, ManagedOperationOptions, ManagedResourceOptions } from './description.js';
+import { recordMember, recordResource, type DecoratedMember } from './metadata.js';
+import { invalid } from './objects.js';
+
+interface Renamed {
+  /** What clients call it. Defaults to the member's name, less the `#` of a private one. */
+  readonly name?: string;
+}
+
+/** Fits standard decorators, and those of TypeScript's `experimentalDecorators`. */
+export interface ManagedMemberDecorator<Context> {
+  (value: unknown, context: Context): void;
+  (prototype: object, key: string | symbol, descriptor?: PropertyDescriptor): void;
+}
+
+type Class = abstract new (...args: never) => unknown;
+
+/** Marks a class whose objects an `MBeanExporter` can register, and will detect. */
+export function ManagedResource(options: ManagedResourceOptions = {}): (target: Class, context?: unknown) => void {
+  checkCall('ManagedResource', options);
+  return (target) => recordResource(target.prototype as object, options);
+}
+
+/** Shows a field, an accessor, a getter, a setter or a method with no parameters as an attribute. */
+export function ManagedAttribute(
+  options: ManagedAttributeOptions & Renamed = {},
+): ManagedMemberDecorator<ClassMemberDecoratorContext> {
+  return memberDecorator('ManagedAttribute', options);
+}
+
+/** Shows a method as an operation. */
+export function ManagedOperation(
+  options: ManagedOperationOptions & Renamed = {},
+): ManagedMemberDecorator<ClassMethodDecoratorContext | ClassFieldDecoratorContext> {
+  return memberDecorator('ManagedOperation', options);
+}
+
+function checkCall(decorator: string, options: unknown): void {
+  // Used bare, a decorator gets a class, a function, or a prototype.
+  if (typeof options === 'object' && options !== null && !Object.hasOwn(options, 'constructor')) return;
+  throw invalid(`Write @${decorator}() with parentheses, around an object of options or nothing.`);
+}
+
+function memberDecorator(
+  decorator: DecoratedMember['decorator'],
+  given: (ManagedAttributeOptions | ManagedOperationOptions) & Renamed,
+): ManagedMemberDecorator<ClassMemberDecoratorContext> {
+  checkCall(decorator, given);
+  const { name: givenName, ...options } = given;
+  return (target: unknown, where: ClassMemberDecoratorContext | string | symbol) => {
+    const context = typeof where === 'object' ? where : undefined;
+    const key = typeof where === 'object' ? where.name : where;
+    if (context ? context.static : typeof target === 'function') {
+      throw invalid(`@${decorator} is for members of an instance, and ${String(key)} is static.`);
+    }
+    const name = givenName ?? (typeof key === 'string' ? key.slice(context?.private ? 1 : 0) : undefined);
+    if (!name) throw invalid(`@${decorator} on ${String(key)} needs a name in its options.`);
+
+    const member: DecoratedMember = { decorator, name, key, options };
+    if (!context) return recordMember(target as object, member);
+    const access = context.private ? { ...context.access, isField: context.kind === 'field' } : undefined;
+    const recorded = { ...member, access };
+    // A standard decorator is not told its class, and Node has no Symbol.metadata, so the first instance tells.
+    context.addInitializer(function (this: unknown) {
+      recordMember(Object.getPrototypeOf(this) as object, recorded);
+    });
+  };
+}
