@@ -1,1 +1,1 @@
-export {};
+export { PrometheusBackend, type PrometheusBackendBuilder } from './builder.js';

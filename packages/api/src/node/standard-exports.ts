@@ -31,9 +31,18 @@ function figures(): Figure[] {
     ['gc/pauseTime', Probe.total(() => gc.read().pauseTime), 'Time spent in garbage collection', 'milliseconds'],
     ['activeResources', activeResources(), 'Sockets, timers and requests that keep the process alive', 'resources'],
     ['openFiles', openFiles(), 'Open file descriptors, sockets among them', 'files'],
-    ['loadAverage', loadAverage(), "The machine's load average", 'processes'],
+    ['loadAverage', loadByWindow(), "The machine's load average", 'processes'],
     ['uptime', uptime(), 'Time since the process started', 'seconds'],
   ];
+}
+
+/** With short keys, since Prometheus takes "minutes" in a name for a unit, and a wrong one. */
+function loadByWindow(): Exportable {
+  const probe = loadAverage();
+  return () => {
+    const load = probe.read();
+    return load && { '1m': load.oneMinute, '5m': load.fiveMinutes, '15m': load.fifteenMinutes };
+  };
 }
 
 export function exportTo(vibe: Vibe): Handle {

@@ -1,0 +1,72 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { inspect } from 'node:util';
+import { type Duration, toMilliseconds, type VibeBackend, VibeError } from '@vibe/api';
+import { Backend, type Settings } from './backend.js';
+
+/** Serves what is exported for Prometheus to scrape. */
+export interface PrometheusBackend extends VibeBackend {
+  /** The port of its own server, once `vibe.ready()` has resolved. */
+  readonly port: number | undefined;
+  /** Answers a scrape, whatever the path: for a route in `node:http`, Express and their kin. */
+  readonly handler: (request: IncomingMessage, response: ServerResponse) => void;
+  /** A scrape in the text format. */
+  metrics(): Promise<string>;
+  /** The `Content-Type` of what `metrics()` gives. */
+  readonly contentType: string;
+}
+
+export interface PrometheusBackendBuilder {
+  /** Serves `/metrics` on this port, or with 0 on a free one. Without a port there is no server. */
+  withPort(port: number): this;
+  /** Defaults to `127.0.0.1`. A scraper on another machine or in another container needs `0.0.0.0` or `::`. */
+  withHost(host: string): this;
+  /** How often sampled probes are sampled. Defaults to 10 seconds. */
+  withInterval(interval: Duration): this;
+  /** How long a scrape waits for an async probe. Defaults to 2 seconds. */
+  withProbeTimeout(timeout: Duration): this;
+  build(): PrometheusBackend;
+}
+
+class Builder implements PrometheusBackendBuilder {
+  #settings: Settings = { interval: 10_000, probeTimeout: 2000 };
+
+  withPort(port: number): this {
+    const isPort = Number.isInteger(port) && port >= 0 && port <= 65_535;
+    if (!isPort) throw invalid('The port', 'a whole number from 0 to 65535', port);
+    return this.#with({ port });
+  }
+
+  withHost(host: string): this {
+    // Node would take an empty host as every interface.
+    if (typeof host !== 'string' || host === '') throw invalid('The host', "an address, such as '0.0.0.0'", host);
+    return this.#with({ host });
+  }
+
+  withInterval(interval: Duration): this {
+    const milliseconds = toMilliseconds(interval, 'The interval');
+    if (milliseconds < 1) throw invalid('The interval', 'at least 1 ms', interval);
+    return this.#with({ interval: milliseconds });
+  }
+
+  withProbeTimeout(timeout: Duration): this {
+    return this.#with({ probeTimeout: toMilliseconds(timeout, 'The probe timeout') });
+  }
+
+  build(): PrometheusBackend {
+    return new Backend(this.#settings);
+  }
+
+  #with(change: Partial<Settings>): this {
+    this.#settings = { ...this.#settings, ...change };
+    return this;
+  }
+}
+
+function invalid(subject: string, expected: string, value: unknown): VibeError {
+  return new VibeError('VIBE_INVALID_ARGUMENT', `${subject} must be ${expected}, but is ${inspect(value)}`);
+}
+
+export const PrometheusBackend = {
+  /** @example Vibe.builder().withBackend(PrometheusBackend.builder().withPort(9464).build()).build() */
+  builder: (): PrometheusBackendBuilder => new Builder(),
+};

@@ -1,0 +1,75 @@
+import type { TimeSlice } from '@vibe/api';
+import { Chunks } from './chunks.js';
+import type { MetricType } from './names.js';
+import { type Format, type Metric, openMetricsHeader, textHeader } from './syntax.js';
+
+/** The names that a metric takes beside its own. */
+const SUFFIXES: Readonly<Record<MetricType, readonly string[]>> = {
+  counter: [],
+  gauge: [],
+  summary: ['_sum', '_count', '_created'],
+  histogram: ['_sum', '_count', '_created', '_bucket'],
+};
+
+interface Labelled {
+  readonly labels: string;
+}
+
+/** The lines of one metric, which must stand together, whichever exports they come from. */
+export class Section<Owner extends Labelled> extends Chunks {
+  readonly #owners: Owner[] = [];
+  /** Made only once two series could be the same, which spares most scrapes a lookup for each line. */
+  #ownersByLabels: Map<string, Owner> | undefined;
+
+  constructor(readonly metric: Metric) {
+    super();
+  }
+
+  /** Returns who came first, if the name or the series is taken. */
+  claim(metric: Metric, owner: Owner, labels: string): Owner | undefined {
+    if (metric !== this.metric || metric.mayRepeat || this.#ownersByLabels) {
+      if (metric.name !== this.metric.name || metric.type !== this.metric.type) return this.#owners[0];
+      this.#ownersByLabels ??= new Map(this.#owners.map((earlier) => [earlier.labels, earlier]));
+      const first = this.#ownersByLabels.get(labels);
+      if (first) return first;
+      this.#ownersByLabels.set(labels, owner);
+    }
+    this.#owners.push(owner);
+    return undefined;
+  }
+}
+
+/** One scrape, while it is put together. */
+export class Exposition<Owner extends Labelled> {
+  readonly #sections: Section<Owner>[] = [];
+  readonly #byName = new Map<string, Section<Owner>>();
+  #latest: Section<Owner> | undefined;
+
+  /** The metric's section, or the one that has taken a name that it needs. The caller must then `claim`. */
+  sectionFor(metric: Metric): Section<Owner> {
+    if (this.#latest?.metric !== metric) this.#latest = this.#byName.get(metric.name) ?? this.#open(metric);
+    return this.#latest;
+  }
+
+  async finish(format: Format, slice: TimeSlice): Promise<Buffer[]> {
+    const output = new Chunks();
+    const isTaken = (name: string): boolean => this.#byName.has(name);
+    for (const section of this.#sections) {
+      output.write(format === 'text' ? textHeader(section.metric) : openMetricsHeader(section.metric, isTaken));
+      output.append(section);
+      if (slice.isOver()) await slice.next();
+    }
+    if (format === 'openmetrics') output.write('# EOF\n');
+    return output.finish();
+  }
+
+  #open(metric: Metric): Section<Owner> {
+    const others = SUFFIXES[metric.type].map((suffix) => metric.name + suffix);
+    const taken = others.find((name) => this.#byName.has(name));
+    if (taken !== undefined) return this.#byName.get(taken)!;
+    const section = new Section<Owner>(metric);
+    this.#sections.push(section);
+    for (const name of [metric.name, ...others]) this.#byName.set(name, section);
+    return section;
+  }
+}

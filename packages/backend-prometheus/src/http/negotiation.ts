@@ -1,0 +1,24 @@
+import type { Format } from '../exposition/syntax.js';
+
+export function chooseFormat(accept: string | undefined): Format {
+  const weights = weightsOf(accept);
+  const openMetrics = weights.get('application/openmetrics-text') ?? 0;
+  const text = weights.get('text/plain') ?? weights.get('text/*') ?? weights.get('*/*') ?? 0;
+  return openMetrics > 0 && openMetrics >= text ? 'openmetrics' : 'text';
+}
+
+export function acceptsGzip(acceptEncoding: string | undefined): boolean {
+  const weights = weightsOf(acceptEncoding);
+  return (weights.get('gzip') ?? weights.get('*') ?? 0) > 0;
+}
+
+/** The highest `q` of each choice in a header. */
+function weightsOf(header = ''): Map<string, number> {
+  const weights = new Map<string, number>();
+  for (const item of header.toLowerCase().split(',')) {
+    const [choice = '', ...parameters] = item.split(';').map((part) => part.trim());
+    const weight = Number(parameters.find((parameter) => parameter.startsWith('q='))?.slice(2) ?? 1) || 0;
+    weights.set(choice, Math.max(weight, weights.get(choice) ?? 0));
+  }
+  return weights;
+}
