@@ -1,1 +1,2 @@
-export {};
+export type { WebConsoleBuilder } from './builder.js';
+export { WebConsole } from './web-console.js';

@@ -1,0 +1,77 @@
+import type { JSX } from 'preact';
+import type { Status } from '../../src/protocol.js';
+import { IconButton, Tags } from '../common/controls.js';
+import { formatCount, formatSpan } from '../common/format.js';
+import { Icon } from '../common/icon.js';
+import { hrefOf, type Route } from '../common/route.js';
+import { logIn } from '../common/server.js';
+import { toggleTheme } from '../common/theme.js';
+
+interface TopBarProps {
+  status: Status | undefined;
+  route: Route;
+  isGone: boolean;
+  isPaused: boolean;
+  onPause: (isPaused: boolean) => void;
+}
+
+function Identity({ status }: { status: Status }): JSX.Element {
+  const { user, mayChange, mayLogIn } = status;
+  // A login that the user cancels needs no message.
+  const askForLogin = (): void => void logIn().catch(() => undefined);
+  return (
+    <>
+      {(user !== undefined || !mayChange) && (
+        <span class="badge identity">{[user, !mayChange && 'read-only'].filter(Boolean).join(' · ')}</span>
+      )}
+      {mayLogIn && (
+        <button type="button" class="link" onClick={askForLogin}>
+          Log in
+        </button>
+      )}
+    </>
+  );
+}
+
+export function TopBar({ status, route, isGone, isPaused, onPause }: TopBarProps): JSX.Element {
+  const isMBeans = route.view === 'mbeans';
+  const state = isGone ? 'Offline' : isPaused ? 'Paused' : status ? 'Live' : 'Connecting';
+  return (
+    <header class="top-bar">
+      <div class="brand">
+        <Icon name="logo" />
+        <h1>{status?.title ?? 'Vibe'}</h1>
+      </div>
+      <nav class="tabs" aria-label="Views">
+        <a href={hrefOf({})} aria-current={isMBeans ? undefined : 'page'}>
+          Overview
+          {status && status.firing > 0 && <span class="firing-count">{formatCount(status.firing)} firing</span>}
+        </a>
+        <a href={hrefOf({ view: 'mbeans' })} aria-current={isMBeans ? 'page' : undefined}>
+          MBeans
+        </a>
+      </nav>
+      {status && (
+        <p class="process">
+          <Tags tags={status.tags} />
+          <span>{status.host}</span>
+          <span>pid {status.pid}</span>
+          <span>Node {status.nodeVersion}</span>
+          <span>up {formatSpan(status.uptimeSeconds)}</span>
+        </p>
+      )}
+      <div class="actions">
+        {status && <Identity status={status} />}
+        <span class={`connection ${state.toLowerCase()}`} role="status">
+          {state}
+        </span>
+        <IconButton
+          icon={isPaused ? 'play' : 'pause'}
+          label={isPaused ? 'Resume' : 'Pause'}
+          onClick={() => onPause(!isPaused)}
+        />
+        <IconButton icon="theme" label="Switch between light and dark" onClick={toggleTheme} />
+      </div>
+    </header>
+  );
+}

@@ -1,0 +1,106 @@
+import { inspect } from 'node:util';
+import { type Duration, toMilliseconds, VibeError } from '@vibe/api';
+import type { JmxBackend } from '@vibe/backend-jmx';
+import type { WebConsole } from './web-console.js';
+
+const SHORTEST_INTERVAL_MS = 100;
+const DEFAULT_POINTS = 150;
+const MOST_POINTS = 1000;
+
+export interface ConsoleSettings {
+  readonly jmx: JmxBackend;
+  readonly port?: number;
+  readonly host?: string;
+  readonly title: string;
+  readonly interval: number;
+  /** How many a chart has. */
+  readonly points: number;
+}
+
+function invalid(message: string): VibeError {
+  return new VibeError('VIBE_INVALID_ARGUMENT', message);
+}
+
+function checkText(text: string, method: string, example: string): string {
+  if (typeof text === 'string' && text.trim() !== '') return text;
+  throw invalid(`${method} takes text such as '${example}', not ${inspect(text)}.`);
+}
+
+export class WebConsoleBuilder {
+  readonly #create: (settings: ConsoleSettings) => WebConsole;
+  #jmx: JmxBackend | undefined;
+  #port: number | undefined;
+  #host: string | undefined;
+  #title = 'Vibe';
+  #interval = 2000;
+  #history: number | undefined;
+
+  /** Use `WebConsole.builder()`. */
+  constructor(create: (settings: ConsoleSettings) => WebConsole) {
+    this.#create = create;
+  }
+
+  /** Required. The console shows this backend's beans, and lets in whom it lets in. */
+  withJmx(jmx: JmxBackend): this {
+    if (typeof (jmx as Partial<JmxBackend> | undefined)?.guard !== 'function') {
+      throw invalid(`withJmx() takes what JmxBackend.builder().build() returns, not ${inspect(jmx, { depth: -1 })}.`);
+    }
+    this.#jmx = jmx;
+    return this;
+  }
+
+  /** 0 picks a free port. Without one there is no server, and `handler` is yours to mount. */
+  withPort(port: number): this {
+    if (!Number.isInteger(port) || port < 0 || port > 65_535) {
+      throw invalid(`The console's port must be a whole number from 0 to 65535, not ${inspect(port)}.`);
+    }
+    this.#port = port;
+    return this;
+  }
+
+  /** Defaults to the JMX backend's host, `127.0.0.1` at first. Any beyond loopback needs a user or `allowAnonymous`. */
+  withHost(host: string): this {
+    this.#host = checkText(host, 'withHost()', '127.0.0.1');
+    return this;
+  }
+
+  /** Names the process in the page's header and tab. Defaults to "Vibe". */
+  withTitle(title: string): this {
+    this.#title = checkText(title, 'withTitle()', 'Shop');
+    return this;
+  }
+
+  /** How often to sample what is not a `TimeSampler` already. Defaults to 2 seconds. */
+  withInterval(interval: Duration): this {
+    const milliseconds = toMilliseconds(interval, "The console's interval");
+    if (milliseconds < SHORTEST_INTERVAL_MS) {
+      throw invalid(`The console's interval must be ${SHORTEST_INTERVAL_MS} ms or more, not ${inspect(interval)}.`);
+    }
+    this.#interval = milliseconds;
+    return this;
+  }
+
+  /** How far back the charts go. Defaults to 150 intervals, which is 5 minutes; 1,000 is the most. */
+  withHistory(history: Duration): this {
+    this.#history = toMilliseconds(history, "The console's history");
+    return this;
+  }
+
+  build(): WebConsole {
+    const [jmx, interval, history] = [this.#jmx, this.#interval, this.#history];
+    if (!jmx) {
+      throw invalid(
+        'The console takes its users and beans from a JMX backend. Pass one to withJmx(): ' +
+          'JmxBackend.builder().withPort(false).build() opens no port of its own.',
+      );
+    }
+    const points = history === undefined ? DEFAULT_POINTS : Math.ceil(history / interval);
+    if (points < 2 || points > MOST_POINTS) {
+      throw invalid(
+        `The console's history must span 2 to ${MOST_POINTS} intervals, but ${history} ms is ${points} of ` +
+          `${interval} ms. Change withHistory() or withInterval().`,
+      );
+    }
+    return this.#create({ jmx, port: this.#port, host: this.#host, title: this.#title, interval, points });
+  }
+}

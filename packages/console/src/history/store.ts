@@ -1,0 +1,103 @@
+import type { Check, Sample, Target, Value, VibeEvent, Writer } from '@vibe/api';
+import type { PanelKind, Tag } from '../protocol.js';
+import { EventLog } from './event-log.js';
+import { Line } from './line.js';
+import { HistogramSeries, SamplerSeries, type Series, TotalSeries, ValueSeries } from './series.js';
+import type { Timeline } from './timeline.js';
+
+const SERIES_OF = { value: ValueSeries, sampler: SamplerSeries, total: TotalSeries, histogram: HistogramSeries };
+
+export type SeriesKind = keyof typeof SERIES_OF;
+
+/** The series that share a path, and so a chart. */
+export interface Panel {
+  readonly id: number;
+  readonly key: string;
+  readonly kind: PanelKind;
+  readonly target: Target;
+  readonly series: Set<Series>;
+}
+
+export interface WatchedCheck {
+  readonly id: number;
+  readonly target: Target;
+  readonly check: Check;
+  readonly line: Line;
+  /** Its last change since it was exported. */
+  change?: { readonly isMet: boolean; readonly time: number };
+}
+
+/** All that the console remembers, in the order in which it was exported. */
+export class Store {
+  /** By the first segment of the path, then by the panel's key. */
+  readonly sections = new Map<string, Map<string, Panel>>();
+  readonly checks = new Set<WatchedCheck>();
+  readonly events = new EventLog();
+  #sharedTags: readonly Tag[] | undefined;
+  #nextId = 0;
+
+  constructor(readonly timeline: Timeline) {}
+
+  /** The tags that every export so far had. The page shows them once, not on each chart. */
+  get sharedTags(): readonly Tag[] {
+    return this.#sharedTags ?? [];
+  }
+
+  ownTagsOf(target: Target): Tag[] {
+    return Object.entries(target.tags).filter(([key]) => !this.sharedTags.some(([shared]) => shared === key));
+  }
+
+  addSeries(target: Target, seriesKind: SeriesKind): Writer<Sample<Value>> {
+    this.#noteTags(target);
+    const name = target.segments.length > 1 ? target.segments[0]! : '';
+    const section = this.sections.get(name) ?? new Map<string, Panel>();
+    this.sections.set(name, section);
+
+    const kind = seriesKind === 'sampler' ? 'value' : seriesKind;
+    const key = JSON.stringify([target.path, kind, target.unit]);
+    const panel = section.get(key) ?? { id: this.#nextId++, key, kind, target, series: new Set() };
+    section.set(key, panel);
+
+    const series = new SERIES_OF[seriesKind](this.#nextId++, target, this.timeline);
+    panel.series.add(series);
+    return {
+      write: (sample) => series.write(sample),
+      release: () => {
+        series.release();
+        panel.series.delete(series);
+        if (panel.series.size === 0) section.delete(key);
+        if (section.size === 0) this.sections.delete(name);
+      },
+    };
+  }
+
+  addCheck(target: Target, check: Check): Writer<Sample<Value>> {
+    this.#noteTags(target);
+    const line = new Line(this.timeline, Float32Array);
+    const watched: WatchedCheck = { id: this.#nextId++, target, check, line };
+    this.checks.add(watched);
+    let last: { slot: number; isMet: boolean } | undefined;
+    return {
+      write: ({ time, value }) => {
+        if (!this.checks.has(watched)) return;
+        const [slot, isMet] = [this.timeline.slotOf(time), value === true];
+        if (isMet !== (last?.isMet ?? false)) watched.change = { isMet, time };
+        // Met for any part of a slot is met.
+        if (isMet || slot !== last?.slot) line.set(slot, Number(isMet));
+        last = { slot, isMet };
+      },
+      release: () => {
+        this.checks.delete(watched);
+        line.release();
+      },
+    };
+  }
+
+  addEvents(target: Target): Writer<VibeEvent<unknown>> {
+    return { write: (event) => this.events.add(target, event) };
+  }
+
+  #noteTags({ tags }: Target): void {
+    this.#sharedTags = this.#sharedTags?.filter(([key, value]) => tags[key] === value) ?? Object.entries(tags);
+  }
+}

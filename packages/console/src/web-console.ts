@@ -1,0 +1,93 @@
+import type { Check, Events, Handle, Listening, Sample, SampleKind, Target, TimeSampler, Value, VibeEvent, Writer } from '@vibe/api';
+import { PushBackend } from '@vibe/api';
+import type { GuardedEndpoint, HttpHandler } from '@vibe/backend-jmx';
+import { type ConsoleSettings, WebConsoleBuilder } from './builder.js';
+import { Store } from './history/store.js';
+import { Timeline } from './history/timeline.js';
+import { serve, type Site } from './http/routes.js';
+
+const NAME = 'The web console';
+
+/** A page for the running process: live charts of its exports, its checks and events, and its MBeans. */
+export class WebConsole extends PushBackend {
+  /** Serves the page under any path of an application's own server. The JMX backend needs a user or `allowAnonymous`. */
+  readonly handler: HttpHandler;
+  readonly #store: Store;
+  readonly #endpoint: GuardedEndpoint;
+  readonly #wantedPort: number | undefined;
+  /** `openSamples` is told only the kind of an export, and these two kinds are shown with more than their samples. */
+  readonly #checks = new WeakMap<Target, Check>();
+  readonly #samplers = new WeakMap<Target, TimeSampler<Value>>();
+  #starting: Promise<void> | undefined;
+  #server: (Listening & { readonly url: string }) | undefined;
+
+  private constructor({ jmx, port, host, title, interval, points }: ConsoleSettings) {
+    super({ name: NAME, interval, everyCheckAsEvents: true });
+    this.#store = new Store(new Timeline(interval, points));
+    this.#wantedPort = port;
+    this.#endpoint = jmx.guard((request, response, caller) => serve(site, request, response, caller), { name: NAME, host });
+    const site: Site = { title, jmx, store: this.#store, hasUsers: this.#endpoint.hasUsers };
+    this.handler = this.#endpoint.handler;
+  }
+
+  /** @example WebConsole.builder().withJmx(jmx).withPort(8080).build() */
+  static builder(): WebConsoleBuilder {
+    return new WebConsoleBuilder((settings) => new WebConsole(settings));
+  }
+
+  /** The console's own port, once the Vibe is ready. */
+  get port(): number | undefined {
+    return this.#server?.port;
+  }
+
+  /** The address to open, once the Vibe is ready. */
+  get url(): string | undefined {
+    return this.#server && `${this.#server.url}/`;
+  }
+
+  start(): Promise<void> {
+    return (this.#starting ??= this.#listen());
+  }
+
+  override exportCheck(target: Target, check: Check): Handle | undefined {
+    this.#checks.set(target, check);
+    return super.exportCheck(target, check);
+  }
+
+  override exportTimeSampler(target: Target, sampler: TimeSampler<Value>): Handle | undefined {
+    this.#samplers.set(target, sampler);
+    return super.exportTimeSampler(target, sampler);
+  }
+
+  /** Events are listed, and their rate is charted too. */
+  override exportEvents(target: Target, events: Events<unknown>): Handle | undefined {
+    const handles = [
+      super.exportEvents(target, events),
+      this.exportProbe({ ...target, unit: target.unit ?? 'events' }, events.getTotalEventsProbe()),
+    ];
+    const release = (): void => handles.forEach((handle) => handle?.release());
+    return { release, [Symbol.dispose]: release };
+  }
+
+  protected override openSamples(target: Target, kind: SampleKind): Writer<Sample<Value>> {
+    if (kind === 'check') return this.#store.addCheck(target, this.#checks.get(target)!);
+    const sampler = this.#samplers.get(target);
+    const writer = this.#store.addSeries(target, sampler ? 'sampler' : kind);
+    if (sampler?.lastSample) writer.write(sampler.lastSample);
+    return writer;
+  }
+
+  protected override openEvents(target: Target): Writer<VibeEvent<unknown>> {
+    return this.#store.addEvents(target);
+  }
+
+  protected override async stop(): Promise<void> {
+    // A failure to listen has come out of start() already.
+    await this.#starting?.catch(() => undefined);
+    await this.#server?.close();
+  }
+
+  async #listen(): Promise<void> {
+    if (this.#wantedPort !== undefined) this.#server = await this.#endpoint.listen(this.#wantedPort);
+  }
+}
