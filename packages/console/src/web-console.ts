@@ -1,4 +1,16 @@
-import type { Check, Events, Handle, Listening, Sample, SampleKind, Target, TimeSampler, Value, VibeEvent, Writer } from '@vibe/api';
+import type {
+  Check,
+  Events,
+  Handle,
+  Listening,
+  Sample,
+  SampleKind,
+  Target,
+  TimeSampler,
+  Value,
+  VibeEvent,
+  Writer,
+} from '@vibe/api';
 import { PushBackend } from '@vibe/api';
 import type { GuardedEndpoint, HttpHandler } from '@vibe/backend-jmx';
 import { type ConsoleSettings, WebConsoleBuilder } from './builder.js';
@@ -25,7 +37,10 @@ export class WebConsole extends PushBackend {
     super({ name: NAME, interval, everyCheckAsEvents: true });
     this.#store = new Store(new Timeline(interval, points));
     this.#wantedPort = port;
-    this.#endpoint = jmx.guard((request, response, caller) => serve(site, request, response, caller), { name: NAME, host });
+    this.#endpoint = jmx.guard((request, response, caller) => serve(site, request, response, caller), {
+      name: NAME,
+      host,
+    });
     const site: Site = { title, jmx, store: this.#store, hasUsers: this.#endpoint.hasUsers };
     this.handler = this.#endpoint.handler;
   }
@@ -71,10 +86,7 @@ export class WebConsole extends PushBackend {
 
   protected override openSamples(target: Target, kind: SampleKind): Writer<Sample<Value>> {
     if (kind === 'check') return this.#store.addCheck(target, this.#checks.get(target)!);
-    const sampler = this.#samplers.get(target);
-    const writer = this.#store.addSeries(target, sampler ? 'sampler' : kind);
-    if (sampler?.lastSample) writer.write(sampler.lastSample);
-    return writer;
+    return this.#store.addSeries(target, kind, this.#samplers.get(target));
   }
 
   protected override openEvents(target: Target): Writer<VibeEvent<unknown>> {

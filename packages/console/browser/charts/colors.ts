@@ -1,5 +1,16 @@
 /** Mid tones, which read on both themes. */
-const PALETTE = ['#4d8df7', '#f0a020', '#2cb67d', '#b06ef2', '#f0647a', '#1fb5cf', '#9bb52e', '#e878cf', '#c4825a', '#8791a6'] as const;
+const PALETTE = [
+  '#4d8df7',
+  '#f0a020',
+  '#2cb67d',
+  '#b06ef2',
+  '#f0647a',
+  '#1fb5cf',
+  '#9bb52e',
+  '#e878cf',
+  '#c4825a',
+  '#8791a6',
+] as const;
 
 export const VALUE_COLOR = PALETTE[0];
 export const RATE_COLOR = PALETTE[2];

@@ -64,7 +64,7 @@ function timeAxis(): uPlot.Axis {
   return {
     ...axisOf(),
     size: 22,
-    space: 60,
+    space: 76,
     incrs: TIME_STEPS,
     values: (_plot, times, _axis, _space, step) => times.map((t) => formatClock(t).slice(0, step < 60_000 ? 8 : 5)),
   };
@@ -72,7 +72,8 @@ function timeAxis(): uPlot.Axis {
 
 function valueAxis(format: Format, style: ChartStyle): uPlot.Axis {
   const axis: uPlot.Axis = { ...axisOf(), space: 24 };
-  axis.size = (_plot, labels: string[] | null) => Math.max(30, ...(labels ?? []).map(({ length }) => length * 6.5 + 10));
+  axis.size = (_plot, labels: string[] | null) =>
+    Math.max(30, ...(labels ?? []).map(({ length }) => length * 6.5 + 10));
   if (style === 'states') return { ...axis, splits: [0, 1], values: ['false', 'true'] };
   if (format.unit === 'bytes') axis.incrs = BYTE_STEPS;
   return { ...axis, values: (_plot, values) => values.map((value) => format.tick(value)) };
@@ -91,7 +92,7 @@ export function plotOptions(
 ): Omit<uPlot.Options, 'width' | 'height'> {
   const hasArea = style === 'bands' || lines.length === 1;
   const bands = lines.slice(1).map(({ color }, i): uPlot.Band => {
-    return { series: [i + 2, i + 1], fill: translucent(color, 0.18 - i * 0.05) };
+    return { series: [i + 2, i + 1], fill: translucent(color, 0.26 - i * 0.1) };
   });
   return {
     ms: 1,

@@ -13,7 +13,15 @@ interface IconButtonProps {
 
 export function IconButton({ icon, label, isPressed, buttonRef, onClick }: IconButtonProps): JSX.Element {
   return (
-    <button ref={buttonRef} type="button" class="icon-button" title={label} aria-label={label} aria-pressed={isPressed} onClick={onClick}>
+    <button
+      ref={buttonRef}
+      type="button"
+      class="icon-button"
+      title={label}
+      aria-label={label}
+      aria-pressed={isPressed}
+      onClick={onClick}
+    >
       <Icon name={icon} />
     </button>
   );

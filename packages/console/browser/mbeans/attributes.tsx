@@ -11,7 +11,7 @@ import { type AttributeInfo, failureIn, type Json, readAll, write } from './jolo
 import { fromField, isRecord, toField, toNumber, typeName } from './values.js';
 
 const READINGS_KEPT = 150;
-const SHORTEST_CHART_MS = 60_000;
+const SHORTEST_CHART_MS = 30_000;
 const MOST_ITEM_ROWS = 40;
 
 /** The numbers that one read gave, by the label of their row. */
@@ -30,8 +30,17 @@ interface Entry {
 
 type Infos = Readonly<Record<string, AttributeInfo>>;
 
-function entryOf(name: string, { type, unit }: AttributeInfo, values: Readonly<Record<string, Json>> | undefined): Entry {
-  return { label: name, type: typeName(type), unit, value: values && Object.hasOwn(values, name) ? values[name] : undefined };
+function entryOf(
+  name: string,
+  { type, unit }: AttributeInfo,
+  values: Readonly<Record<string, Json>> | undefined,
+): Entry {
+  return {
+    label: name,
+    type: typeName(type),
+    unit,
+    value: values && Object.hasOwn(values, name) ? values[name] : undefined,
+  };
 }
 
 /** An object's items get rows of their own, so that each can be charted. */
@@ -57,7 +66,12 @@ function History({ entry: { label, unit }, readings }: { entry: Entry; readings:
   const points = padded.map(({ numbers }) => numbers?.get(label) ?? null);
   return (
     <div class="attribute-chart">
-      <Chart label={label} times={padded.map(({ time }) => time)} lines={[{ label, color: VALUE_COLOR, points }]} format={new Format(unit)} />
+      <Chart
+        label={label}
+        times={padded.map(({ time }) => time)}
+        lines={[{ label, color: VALUE_COLOR, points }]}
+        format={new Format(unit)}
+      />
     </div>
   );
 }
@@ -78,7 +92,12 @@ function Editor({ entry: { label, type, value }, save, close }: EditorProps): JS
   }, []);
   return (
     <form ref={form} class="editor" onSubmit={onSubmit} onKeyDown={({ key }) => key === 'Escape' && close()}>
-      <Field name="value" label={`New value of ${label}`} type={type} initial={failureIn(value) ? '' : toField(value, type)} />
+      <Field
+        name="value"
+        label={`New value of ${label}`}
+        type={type}
+        initial={failureIn(value) ? '' : toField(value, type)}
+      />
       <button class="button primary" aria-disabled={isBusy}>
         Save
       </button>
@@ -128,9 +147,16 @@ function AttributeRow({ entry, readings, itemKey, description, save }: Attribute
         )}
       </div>
       <div class="tools">
-        {save && <IconButton icon="edit" label={`Edit ${label}`} buttonRef={editButton} onClick={() => setEdited(!isEdited)} />}
+        {save && (
+          <IconButton icon="edit" label={`Edit ${label}`} buttonRef={editButton} onClick={() => setEdited(!isEdited)} />
+        )}
         {(isCharted || readings.some(({ numbers }) => numbers.has(label))) && (
-          <IconButton icon="chart" label={`Chart ${label}`} isPressed={isCharted} onClick={() => setCharted(!isCharted)} />
+          <IconButton
+            icon="chart"
+            label={`Chart ${label}`}
+            isPressed={isCharted}
+            onClick={() => setCharted(!isCharted)}
+          />
         )}
       </div>
       {isCharted && <History entry={entry} readings={readings} />}
@@ -176,7 +202,9 @@ export function Attributes({ bean, infos, mayChange, every, changes, onChange }:
           const save = mayChange && info.rw ? (value: Json) => write(bean, name, value).then(onChange) : undefined;
           return [
             <AttributeRow key={name} entry={entry} readings={readings} description={info.desc} save={save} />,
-            ...itemsOf(entry).map((item) => <AttributeRow key={`\n${item.label}`} entry={item} readings={readings} itemKey={item.key} />),
+            ...itemsOf(entry).map((item) => (
+              <AttributeRow key={`\n${item.label}`} entry={item} readings={readings} itemKey={item.key} />
+            )),
           ];
         })}
       </ul>

@@ -35,7 +35,15 @@ export function Field({ name, label, type, initial = '' }: FieldProps): JSX.Elem
   return <input {...text} autocomplete="off" autocapitalize="off" />;
 }
 
-export function ValueText({ value, type, unit }: { value: Json | undefined; type: string; unit?: string }): JSX.Element {
+export function ValueText({
+  value,
+  type,
+  unit,
+}: {
+  value: Json | undefined;
+  type: string;
+  unit?: string;
+}): JSX.Element {
   if (value == null || value === '') return <span class="missing">{value === '' ? 'empty' : NO_VALUE}</span>;
   if (typeof value === 'object') {
     const inline = JSON.stringify(value, null, 1).replace(/\n */g, ' ');

@@ -37,8 +37,16 @@ export function MBeansView({ status, route, replaceRoute, every, inbox }: ViewPr
   return (
     <div class={bean === undefined ? 'mbeans' : 'mbeans has-bean'}>
       <div class="finder">
-        <FilterBox label="Filter by name" value={filter} onInput={(text) => replaceRoute({ ...route, filter: text || undefined })} />
-        {domains ? <Tree domains={domains} route={route} inbox={inbox} /> : error !== undefined && <Failure message={messageOf(error)} />}
+        <FilterBox
+          label="Filter by name"
+          value={filter}
+          onInput={(text) => replaceRoute({ ...route, filter: text || undefined })}
+        />
+        {domains ? (
+          <Tree domains={domains} route={route} inbox={inbox} />
+        ) : (
+          error !== undefined && <Failure message={messageOf(error)} />
+        )}
       </div>
       <div class="detail">
         <a class="back" href={hrefOf({ ...route, bean: undefined })}>

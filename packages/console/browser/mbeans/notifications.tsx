@@ -16,7 +16,8 @@ function NotificationItem({ notification }: { notification: Notification }): JSX
         <p>{message}</p>
       ) : (
         <div class="change">
-          {attributeName} changed from <ValueText value={oldValue} type="any" /> to <ValueText value={newValue} type="any" />
+          {attributeName} changed from <ValueText value={oldValue} type="any" /> to{' '}
+          <ValueText value={newValue} type="any" />
         </div>
       )}
       {userData != null && <ValueText value={userData} type="any" />}
@@ -52,7 +53,9 @@ export function Notifications({ infos, subscription, onToggle }: NotificationsPr
           <NotificationItem key={subscription.received - i} notification={notification} />
         ))}
         {!subscription?.latest.length && (
-          <li class="none">{subscription ? 'Nothing yet' : `Subscribe to hear of ${types.join(', ') || 'what it sends'}`}</li>
+          <li class="none">
+            {subscription ? 'Nothing yet' : `Subscribe to hear of ${types.join(', ') || 'what it sends'}`}
+          </li>
         )}
       </ol>
     </section>

@@ -10,7 +10,13 @@ interface Context {
   onChange: () => void;
 }
 
-function Operation({ bean, mayChange, onChange, name, info }: Context & { name: string; info: OperationInfo }): JSX.Element {
+function Operation({
+  bean,
+  mayChange,
+  onChange,
+  name,
+  info,
+}: Context & { name: string; info: OperationInfo }): JSX.Element {
   const { args, ret, desc } = info;
   const { isBusy, result, failure, onSubmit } = useSubmission((textOf) => {
     const values = args.map(({ type }, i) => fromField(textOf(`argument${i}`), typeName(type)));
@@ -46,9 +52,9 @@ function Operation({ bean, mayChange, onChange, name, info }: Context & { name: 
       {result && (
         <output>
           <small>
-            {ret === 'void' ? 'Done' : 'Returned'} at {formatClock(result.time)}
+            {result.value === null ? 'Done' : 'Returned'} at {formatClock(result.time)}
           </small>
-          {ret !== 'void' && <ValueText value={result.value} type={typeName(ret)} />}
+          {result.value !== null && <ValueText value={result.value} type={typeName(ret)} />}
         </output>
       )}
       {failure && <Failure message={failure} />}

@@ -80,7 +80,13 @@ export class Subscription {
 
   async #signUp(): Promise<void> {
     const { id: client } = (this.#client ??= await jolokia<Client>({ type: 'notification', command: 'register' }));
-    this.#handle = await jolokia<string>({ type: 'notification', command: 'add', client, mode: 'pull', mbean: this.#bean });
+    this.#handle = await jolokia<string>({
+      type: 'notification',
+      command: 'add',
+      client,
+      mode: 'pull',
+      mbean: this.#bean,
+    });
   }
 
   async #pull({ id, backend }: Client, handle: string): Promise<void> {

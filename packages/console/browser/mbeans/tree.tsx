@@ -36,7 +36,12 @@ function Folder({ node, isDomain, ...context }: Context & { node: TreeNode; isDo
   const isOpen = choice ?? (startsOpen || context.isAllOpen);
   return (
     <>
-      <button type="button" class={isDomain ? 'domain' : undefined} aria-expanded={isOpen} onClick={() => choose(!isOpen)}>
+      <button
+        type="button"
+        class={isDomain ? 'domain' : undefined}
+        aria-expanded={isOpen}
+        onClick={() => choose(!isOpen)}
+      >
         <Icon name="chevron" />
         <span>{node.label}</span>
         <small>{formatCount(node.size)}</small>
@@ -46,7 +51,11 @@ function Folder({ node, isDomain, ...context }: Context & { node: TreeNode; isDo
   );
 }
 
-function Level({ nodes, isTop = false, ...context }: Context & { nodes: readonly TreeNode[]; isTop?: boolean }): JSX.Element {
+function Level({
+  nodes,
+  isTop = false,
+  ...context
+}: Context & { nodes: readonly TreeNode[]; isTop?: boolean }): JSX.Element {
   const [limit, setLimit] = useState(SHOWN_AT_A_TIME);
   return (
     <ul>
@@ -78,7 +87,15 @@ function moveByArrows(event: KeyboardEvent): void {
   }
 }
 
-export function Tree({ domains, route, inbox }: { domains: readonly TreeNode[]; route: Route; inbox: Inbox }): JSX.Element {
+export function Tree({
+  domains,
+  route,
+  inbox,
+}: {
+  domains: readonly TreeNode[];
+  route: Route;
+  inbox: Inbox;
+}): JSX.Element {
   const isAllOpen = Boolean(route.filter) && domains.reduce((sum, { size }) => sum + size, 0) <= FEW_BEANS;
   return (
     <nav class="card tree" aria-label="MBeans" onKeyDown={moveByArrows}>

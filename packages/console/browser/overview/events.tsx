@@ -22,7 +22,11 @@ export function Events({ events, severity, onSeverity }: EventsProps): JSX.Eleme
     <aside class="events" aria-label="Events">
       <header class="heading">
         <h2>Events</h2>
-        <select aria-label="Lowest severity" value={severity} onChange={(event) => onSeverity(event.currentTarget.value as Severity)}>
+        <select
+          aria-label="Lowest severity"
+          value={severity}
+          onChange={(event) => onSeverity(event.currentTarget.value as Severity)}
+        >
           {CHOICES.map(([value, label]) => (
             <option key={value} value={value}>
               {label}

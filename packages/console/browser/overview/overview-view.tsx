@@ -9,13 +9,17 @@ import { usePoll } from '../common/use-poll.js';
 import type { ViewProps } from '../common/view.js';
 import { Checks } from './checks.js';
 import { Events } from './events.js';
-import { Panel, type Want } from './panel.js';
+import { Panel, type Want, widthOf } from './panel.js';
 
 const nameOf = (section: string): string => section || 'general';
 
 function SectionLinks({ overview, route }: { overview: Overview; route: Route }): JSX.Element {
   const link = (section: string | undefined, label: string, size?: number): JSX.Element => (
-    <a key={section} href={hrefOf({ filter: route.filter, section })} aria-current={section === route.section ? 'true' : undefined}>
+    <a
+      key={section}
+      href={hrefOf({ filter: route.filter, section })}
+      aria-current={section === route.section ? 'true' : undefined}
+    >
       {label}
       {size !== undefined && <small>{formatCount(size)}</small>}
     </a>
@@ -45,9 +49,9 @@ function Pager({ overview: { page, pages }, route }: { overview: Overview; route
   );
 }
 
-/** In columns of a panel's width, so that small sections share a row. */
-function widthOf({ panels }: Section): number {
-  return panels.reduce((sum, { isFamily }) => sum + (isFamily ? 2 : 1), 0);
+/** So that small sections share a row. */
+function widthOfSection({ panels }: Section): number {
+  return panels.reduce((sum, head) => sum + widthOf(head), 0);
 }
 
 export function OverviewView({ status, route, replaceRoute, every }: ViewProps): JSX.Element {
@@ -69,14 +73,18 @@ export function OverviewView({ status, route, replaceRoute, every }: ViewProps):
   return (
     <div class="overview">
       <div class="toolbar">
-        <FilterBox label="Filter by path or tag" value={filter} onInput={(text) => replaceRoute({ filter: text || undefined })} />
+        <FilterBox
+          label="Filter by path or tag"
+          value={filter}
+          onInput={(text) => replaceRoute({ filter: text || undefined })}
+        />
         {overview && <SectionLinks overview={overview} route={route} />}
         {overview && <span class="series-count">{formatCount(overview.series)} series</span>}
       </div>
       {overview && overview.checks.matches > 0 && <Checks checks={overview.checks} now={overview.now} />}
       <div class="sections">
         {overview?.sections.map((shown) => (
-          <section class="section" key={shown.name} style={{ '--width': widthOf(shown) }}>
+          <section class="section" key={shown.name} style={{ '--width': widthOfSection(shown) }}>
             <header class="heading">
               <h2>{nameOf(shown.name)}</h2>
               {section === undefined && shown.size > shown.panels.length && (
@@ -97,7 +105,8 @@ export function OverviewView({ status, route, replaceRoute, every }: ViewProps):
             </Empty>
           ) : (
             <Empty title="Nothing is exported yet">
-              Try <code>NodeProbes.exportTo(vibe)</code>, and check that the console was passed to <code>withBackend()</code>.
+              Try <code>NodeProbes.exportTo(vibe)</code>, and check that the console was passed to{' '}
+              <code>withBackend()</code>.
             </Empty>
           ))}
         {overview && overview.pages > 1 && <Pager overview={overview} route={route} />}

@@ -13,17 +13,26 @@ export type Want = (request: PanelRequest) => () => void;
 function useIsNearScreen(element: RefObject<HTMLElement | null>): boolean {
   const [isNear, setNear] = useState(false);
   useEffect(() => {
-    const observer = new IntersectionObserver((entries) => setNear(entries.at(-1)!.isIntersecting), { rootMargin: '400px' });
+    const observer = new IntersectionObserver((entries) => setNear(entries.at(-1)!.isIntersecting), {
+      rootMargin: '400px',
+    });
     observer.observe(element.current!);
     return () => observer.disconnect();
   }, []);
   return isNear;
 }
 
-/** The one figure that sums a panel up, if there is one, and the rest. */
-function splitReadings(readings: readonly Reading[]): [Reading | undefined, readonly Reading[]] {
+/** In columns of the narrowest panel. */
+export function widthOf({ isFamily, kind }: PanelHead): number {
+  if (!isFamily) return 1;
+  return kind === 'histogram' ? 3 : 2;
+}
+
+/** The figure that sums a panel up and the total behind it, which go in its header, and the rest. */
+function splitReadings(readings: readonly Reading[]): { lead?: Reading; total?: Reading; others: Reading[] } {
   const lead = readings.find(({ key, meaning }) => key === '' || (key === 'rate' && meaning !== 'value'));
-  return [lead, readings.filter((reading) => reading !== lead)];
+  const total = lead?.key === 'rate' ? readings.find(({ key }) => key === 'total' || key === 'count') : undefined;
+  return { lead, total, others: readings.filter((reading) => reading !== lead && reading !== total) };
 }
 
 function Headline({ reading: { format, cell } }: { reading: Reading }): JSX.Element {
@@ -51,7 +60,7 @@ function Legend({ readings, name }: { readings: readonly Reading[]; name: string
 }
 
 function Plot({ head, data, model }: { head: PanelHead; data: PanelData; model: PanelModel }): JSX.Element {
-  const [lead, others] = splitReadings(model.readings);
+  const { lead, others } = splitReadings(model.readings);
   const legend = head.isFamily ? others.filter(({ color }) => color) : others;
   const name = head.isFamily && data.focus ? nameOf(data.focus) : undefined;
   const hasText = model.readings.some(({ cell }) => typeof cell === 'string');
@@ -85,12 +94,17 @@ export function Panel({ head, data: fresh, want }: PanelProps): JSX.Element {
   const last = useRef<{ data?: PanelData; model?: PanelModel }>({}).current;
   const data = (last.data = fresh ?? last.data);
   const model = (last.model = useMemo(() => data && modelOf(head, data, last.model), [data]));
-  const [lead] = splitReadings(model?.readings ?? []);
+  const { lead, total } = splitReadings(model?.readings ?? []);
   const hasHeadline = lead && !head.isFamily && (typeof lead.cell !== 'string' || model?.lines.length !== 0);
   const tags = head.isFamily ? [] : (data?.focus?.tags.map((value, i) => [data.tagKeys[i]!, value] as const) ?? []);
 
   return (
-    <article ref={element} class={head.isFamily ? 'card panel family' : 'card panel'} aria-label={head.path}>
+    <article
+      ref={element}
+      class={head.isFamily ? 'card panel family' : 'card panel'}
+      style={{ '--width': widthOf(head) }}
+      aria-label={head.path}
+    >
       <header>
         <h3 title={head.path}>{head.path.slice(head.path.indexOf('/') + 1)}</h3>
         {hasHeadline && <Headline reading={lead} />}
@@ -104,6 +118,11 @@ export function Panel({ head, data: fresh, want }: PanelProps): JSX.Element {
           <Tags tags={tags} />
           {head.description}
         </p>
+        {hasHeadline && total && (
+          <p class="total" title={String(total.cell ?? '')}>
+            {total.format.short(total.cell)} in all
+          </p>
+        )}
       </header>
       {data && model && (
         <div class="panel-body">

@@ -1,4 +1,13 @@
-import { flatten, type HistogramSnapshot, reportError, type Sample, type Target, type Value, VibeError } from '@vibe/api';
+import {
+  flatten,
+  type HistogramSnapshot,
+  reportError,
+  type Sample,
+  type Target,
+  type TimeSampler,
+  type Value,
+  VibeError,
+} from '@vibe/api';
 import type { Meaning } from '../protocol.js';
 import { Figure, RateFigure, type Scalar } from './figure.js';
 import { Line, type Precision } from './line.js';
@@ -31,7 +40,7 @@ export abstract class Series {
   /** The figure, unless its value is too old to stand for the present. */
   current(key: string, slot: number): Figure | undefined {
     const figure = this.figures.get(key);
-    return figure && figure.slot > -Infinity && slot - figure.slot <= this.patienceFor(figure) ? figure : undefined;
+    return figure && this.isCurrent(figure, slot) ? figure : undefined;
   }
 
   release(): void {
@@ -40,8 +49,8 @@ export abstract class Series {
     this.figures.clear();
   }
 
-  protected patienceFor(_figure: Figure): number {
-    return this.timeline.patience;
+  protected isCurrent(figure: Figure, slot: number): boolean {
+    return slot - figure.slot <= this.timeline.patience;
   }
 
   /** Without a precision, the figure keeps no history. */
@@ -96,24 +105,23 @@ export class ValueSeries extends Series {
   }
 }
 
-/** A time sampler does not tell its interval, so its samples show how long each one holds. */
+/** A time sampler has an interval of its own, so its last sample holds until it says otherwise. */
 export class SamplerSeries extends ValueSeries {
   override readonly isSparse = true;
-  #lastSlot: number | undefined;
-  #slotsBetween = Infinity;
-  #samples = 0;
 
-  protected override record(slot: number, sample: Sample<Value>): void {
-    // The longest gap, and not before the third sample: the first comes out of turn, as does one at a flush.
-    const gap = slot - (this.#lastSlot ?? slot);
-    if (++this.#samples === 3) this.#slotsBetween = gap;
-    else this.#slotsBetween = Math.max(this.#slotsBetween, gap);
-    this.#lastSlot = slot;
-    super.record(slot, sample);
+  constructor(
+    id: number,
+    target: Target,
+    timeline: Timeline,
+    private readonly sampler: TimeSampler<Value>,
+  ) {
+    super(id, target, timeline);
+    if (sampler.currentSample) this.write(sampler.currentSample);
   }
 
-  protected override patienceFor(): number {
-    return 2 * this.#slotsBetween + this.timeline.patience;
+  protected override isCurrent(figure: Figure): boolean {
+    const sample = this.sampler.currentSample;
+    return sample !== undefined && figure.slot === this.timeline.slotOf(sample.time);
   }
 }
 
@@ -159,7 +167,7 @@ export class HistogramSeries extends Series {
   }
 
   /** A job that runs once a minute should still show its last timings. */
-  protected override patienceFor(figure: Figure): number {
-    return figure.meaning === 'value' ? this.timeline.length : this.timeline.patience;
+  protected override isCurrent(figure: Figure, slot: number): boolean {
+    return figure.meaning === 'value' ? slot - figure.slot < this.timeline.length : super.isCurrent(figure, slot);
   }
 }

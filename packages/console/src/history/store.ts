@@ -1,13 +1,11 @@
-import type { Check, Sample, Target, Value, VibeEvent, Writer } from '@vibe/api';
+import type { Check, Sample, Target, TimeSampler, Value, VibeEvent, Writer } from '@vibe/api';
 import type { PanelKind, Tag } from '../protocol.js';
 import { EventLog } from './event-log.js';
 import { Line } from './line.js';
 import { HistogramSeries, SamplerSeries, type Series, TotalSeries, ValueSeries } from './series.js';
 import type { Timeline } from './timeline.js';
 
-const SERIES_OF = { value: ValueSeries, sampler: SamplerSeries, total: TotalSeries, histogram: HistogramSeries };
-
-export type SeriesKind = keyof typeof SERIES_OF;
+const SERIES_OF = { value: ValueSeries, total: TotalSeries, histogram: HistogramSeries };
 
 /** The series that share a path, and so a chart. */
 export interface Panel {
@@ -47,18 +45,20 @@ export class Store {
     return Object.entries(target.tags).filter(([key]) => !this.sharedTags.some(([shared]) => shared === key));
   }
 
-  addSeries(target: Target, seriesKind: SeriesKind): Writer<Sample<Value>> {
+  addSeries(target: Target, kind: PanelKind, sampler?: TimeSampler<Value>): Writer<Sample<Value>> {
     this.#noteTags(target);
     const name = target.segments.length > 1 ? target.segments[0]! : '';
     const section = this.sections.get(name) ?? new Map<string, Panel>();
     this.sections.set(name, section);
 
-    const kind = seriesKind === 'sampler' ? 'value' : seriesKind;
     const key = JSON.stringify([target.path, kind, target.unit]);
     const panel = section.get(key) ?? { id: this.#nextId++, key, kind, target, series: new Set() };
     section.set(key, panel);
 
-    const series = new SERIES_OF[seriesKind](this.#nextId++, target, this.timeline);
+    const id = this.#nextId++;
+    const series = sampler
+      ? new SamplerSeries(id, target, this.timeline, sampler)
+      : new SERIES_OF[kind](id, target, this.timeline);
     panel.series.add(series);
     return {
       write: (sample) => series.write(sample),

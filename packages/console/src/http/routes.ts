@@ -57,7 +57,12 @@ async function answer(site: Site, query: URLSearchParams, caller: JmxCaller): Pr
 }
 
 /** Goes by the query and never by the path, so it need not know where it is mounted. */
-export async function serve(site: Site, request: IncomingMessage, response: ServerResponse, caller: JmxCaller): Promise<void> {
+export async function serve(
+  site: Site,
+  request: IncomingMessage,
+  response: ServerResponse,
+  caller: JmxCaller,
+): Promise<void> {
   const query = new URLSearchParams(/\?(.*)/s.exec(request.url ?? '')?.[1]);
   const methods = query.get('api') === 'jolokia' ? ['POST'] : ['GET', 'HEAD'];
   if (!methods.includes(request.method ?? '')) {
