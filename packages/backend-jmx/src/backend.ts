@@ -4,7 +4,7 @@ import { JmxBackendBuilder } from './builder.js';
 import { CheckBean, EventsBean } from './exports/event-beans.js';
 import { ExportBeans } from './exports/export-beans.js';
 import { HistogramBean } from './exports/histogram-bean.js';
-import { ProbeBean, SampledProbeBean, TimeSamplerBean } from './exports/probe-beans.js';
+import { ProbeBean, SamplerBean } from './exports/probe-beans.js';
 import { HttpGate } from './http/gate.js';
 import type { GuardedEndpoint, GuardedHandler, GuardOptions, HttpHandler } from './http/types.js';
 import { JolokiaConnector } from './jolokia/connector.js';
@@ -75,11 +75,11 @@ export class JmxBackend implements VibeBackend {
   }
 
   exportSampledProbe(target: Target, probe: SampledProbe<Value>): BackendHandle {
-    return this.#exports.add(target, new SampledProbeBean(target, probe, this.#intervalMs));
+    return this.#exports.addSampled(target, probe, this.#intervalMs);
   }
 
   exportTimeSampler(target: Target, sampler: TimeSampler<Value>): BackendHandle {
-    return this.#exports.add(target, new TimeSamplerBean(target, sampler));
+    return this.#exports.add(target, new SamplerBean(target, sampler, 'vibe.TimeSampler'));
   }
 
   exportHistogram(target: Target, histogram: Histogram): BackendHandle {

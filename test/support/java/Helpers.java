@@ -1,4 +1,7 @@
 import java.io.*;
+import java.lang.management.ManagementFactory;
+import java.net.*;
+import java.rmi.server.RMIServerSocketFactory;
 import java.util.*;
 import javax.management.*;
 import javax.management.openmbean.*;
@@ -6,6 +9,29 @@ import javax.management.remote.*;
 
 /** What takes more than an expression. */
 public final class Helpers {
+  private static MBeanServerConnection ownServer;
+
+  /** A filter that only a JVM with this class could run. */
+  public static final class OwnFilter implements NotificationFilter {
+    @Override
+    public boolean isNotificationEnabled(Notification notification) {
+      return true;
+    }
+  }
+
+  /** This JVM's own beans, over its own RMI connector on loopback, to compare ours with. */
+  public static synchronized MBeanServerConnection ownServer() throws IOException {
+    if (ownServer != null) return ownServer;
+    System.setProperty("java.rmi.server.hostname", "127.0.0.1");
+    RMIServerSocketFactory loopback = port -> new ServerSocket(port, 0, InetAddress.getLoopbackAddress());
+    JMXConnectorServer server = JMXConnectorServerFactory.newJMXConnectorServer(
+        new JMXServiceURL("service:jmx:rmi://127.0.0.1"),
+        Map.of("jmx.remote.rmi.server.socket.factory", loopback),
+        ManagementFactory.getPlatformMBeanServer());
+    server.start();
+    return ownServer = JMXConnectorFactory.connect(server.getAddress()).getMBeanServerConnection();
+  }
+
   public static JMXConnector connect(String url, Object credentials) throws IOException {
     Map<String, Object> environment = credentials == null ? null : Map.of(JMXConnector.CREDENTIALS, credentials);
     return JMXConnectorFactory.connect(new JMXServiceURL(url), environment);

@@ -1,14 +1,15 @@
-import { TimeSlice, VibeError, type BackendHandle, type Target } from '@vibe/api';
+import { TimeSampler, TimeSlice, VibeError } from '@vibe/api';
+import type { BackendHandle, SampledProbe, Target, Value } from '@vibe/api';
 import type { MBean } from '../server/bean.js';
 import type { MBeanServer } from '../server/mbean-server.js';
 import { withDeadline } from '../server/members.js';
 import { nameOf } from './naming.js';
-import { PROBE_TIMEOUT_MS, SampledProbeBean } from './probe-beans.js';
+import { PROBE_TIMEOUT_MS, SamplerBean } from './probe-beans.js';
 
 /** Keeps a bean registered for each export. */
 export class ExportBeans {
   readonly #server: MBeanServer;
-  readonly #sampled = new Set<SampledProbeBean>();
+  readonly #sampled = new Set<TimeSampler<Value>>();
 
   constructor(server: MBeanServer) {
     this.#server = server;
@@ -21,11 +22,17 @@ export class ExportBeans {
       throw new VibeError('VIBE_DUPLICATE_EXPORT', message);
     }
     const registration = this.#server.register(name, bean);
-    if (bean instanceof SampledProbeBean) this.#sampled.add(bean);
+    return { release: () => registration.unregister() };
+  }
+
+  addSampled(target: Target, probe: SampledProbe<Value>, intervalMs: number): BackendHandle {
+    const sampler = TimeSampler.forProbe(probe).withInterval(intervalMs).withName(target.path).build();
+    const handle = this.add(target, new SamplerBean(target, sampler, 'vibe.SampledProbe'));
+    this.#sampled.add(sampler);
     return {
       release: () => {
-        registration.unregister();
-        this.#sampled.delete(bean as SampledProbeBean);
+        handle.release();
+        this.#sampled.delete(sampler);
       },
     };
   }
@@ -34,8 +41,8 @@ export class ExportBeans {
   async sampleNow(): Promise<void> {
     const answers: Promise<void>[] = [];
     const slice = new TimeSlice();
-    for (const bean of this.#sampled) {
-      answers.push(bean.sampleNow());
+    for (const sampler of this.#sampled) {
+      answers.push(sampler.sampleNow());
       if (slice.isOver()) await slice.next();
     }
     // The sampler reports a probe that does not answer.

@@ -37,8 +37,8 @@ export function parseName(text: string): NameParts {
     at += key.length + 1;
     const { value, wild } = text[at] === '"' ? readQuoted(text, at, key) : readPlain(text, at, key);
     at += value.length;
-    if (at < text.length && text[at] !== ',') throw malformed(text, `the value of ${key} goes on after its quote`);
-    if (at === text.length - 1) throw malformed(text, 'it ends with a comma');
+    // Like the JDK, this takes any character after a closing quote for the comma.
+    if (at === text.length - 1) throw malformed(text, `it ends with ${excerpt(text.charAt(at))} after the last value`);
     if (properties.has(key)) throw malformed(text, `the key ${excerpt(key)} appears twice`);
     properties.set(key, value);
     if (wild) (wildKeys ??= new Set()).add(key);

@@ -41,11 +41,33 @@ const FORMS: Record<JmxErrorKind, Form> = {
   ACCESS_DENIED: { uid: 0x5f74dc826f65d637n, parent: RUNTIME_EXCEPTION },
 };
 
+const ILLEGAL_ARGUMENT = defineClass(
+  'java.lang.IllegalArgumentException',
+  FORMS.INVALID_ARGUMENT.uid,
+  FORMS.INVALID_ARGUMENT,
+);
+const RUNTIME_OPERATIONS = defineClass('javax.management.RuntimeOperationsException', 0x8b4d810a6ad0a3ecn, {
+  parent: JM_RUNTIME,
+  fields: { runtimeException: RUNTIME_EXCEPTION.name },
+});
+
+/** A null where a name belongs, for which a JVM wraps its `IllegalArgumentException`. */
+export class NullArgument extends JmxError {
+  constructor(expected: string) {
+    super('INVALID_ARGUMENT', `Expected ${expected}, not null`);
+  }
+}
+
 /** Turns a `JmxError` into the exception that a JVM would throw, and passes on anything else. */
 export function rethrowForJava(error: unknown): never {
   // A fault in a stream inside an argument spoils that call, but not the socket.
   if (error instanceof StreamError) rethrowForJava(new JmxError('INVALID_ARGUMENT', error.message));
   if (!(error instanceof JmxError)) throw error;
+  if (error instanceof NullArgument) {
+    throw new Thrown(RUNTIME_OPERATIONS, error.message, {
+      runtimeException: javaThrowable(ILLEGAL_ARGUMENT, error.message),
+    });
+  }
   const { uid, parent, wraps } = FORMS[error.kind];
   const type = defineClass(error.javaClass, uid, { parent, fields: wraps && { [wraps.field]: wraps.declared.name } });
   throw new Thrown(type, error.message, wraps && { [wraps.field]: javaThrowable(wraps.actual, error.message) });

@@ -5,6 +5,7 @@ import { JavaArray, JavaObject, type JavaValue } from '../serialization/model.js
 import { deserialize, type Budget } from '../serialization/reader.js';
 import type { MBeanValue } from '../server/types.js';
 import { COMPOSITE_DATA, OBJECT_NAME, TABULAR_DATA } from './classes.js';
+import { NullArgument } from './exceptions.js';
 
 // Whatever a peer sends may have any shape, whichever class it claims to be. Nothing here trusts a class name.
 
@@ -14,8 +15,9 @@ const MAX_NAME_LENGTH = 65_535;
 const MAX_MAGNITUDE_BYTES = 4096;
 
 export function unexpected(value: Received, expected: string): JmxError {
+  if (value == null) return new NullArgument(expected);
   const found = value instanceof JavaObject || value instanceof JavaArray ? excerpt(value.type.name) : typeof value;
-  return new JmxError('INVALID_ARGUMENT', `Expected ${expected}, not ${value == null ? 'null' : found}`);
+  return new JmxError('INVALID_ARGUMENT', `Expected ${expected}, not ${found}`);
 }
 
 /** Branded, so that a false answer does not rule out objects of other classes. */
