@@ -1,0 +1,57 @@
+import { once } from 'node:events';
+import { createServer, get } from 'node:http';
+import { setImmediate as nextTurn } from 'node:timers/promises';
+
+export const now = () => Number(process.hrtime.bigint()) / 1e6;
+
+/** Milliseconds, of all threads. */
+export function cpuTime() {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
+/** The bytes that are in use on the heap and in array buffers. */
+export async function memoryInUse() {
+  // Array buffers are freed a little after the collection that finds them dead.
+  for (let i = 0; i < 3; i++) await nextTurn(globalThis.gc());
+  const { heapUsed, arrayBuffers } = process.memoryUsage();
+  return heapUsed + arrayBuffers;
+}
+
+/**
+ * Returns a function that ends the watch and gives the longest turn of the event loop, in milliseconds. A turn counts
+ * for no more than the processor time that it used, which leaves out what other programs on the machine took.
+ */
+export function watchStalls() {
+  let last = [now(), cpuTime()];
+  let longest = 0;
+  const tick = () => {
+    const times = [now(), cpuTime()];
+    longest = Math.max(longest, Math.min(times[0] - last[0], times[1] - last[1]));
+    last = times;
+  };
+  const timer = setInterval(tick, 1);
+  return () => {
+    clearInterval(timer);
+    tick();
+    return longest;
+  };
+}
+
+export async function serve(handler) {
+  const server = createServer(handler).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  return { port: server.address().port, close: () => server.close().closeAllConnections() };
+}
+
+/** Fetches `/metrics` uncompressed, and gives the milliseconds to the last byte. */
+export async function scrape(port) {
+  const startedAt = now();
+  const [response] = await once(get(`http://127.0.0.1:${port}/metrics`, { agent: false }), 'response');
+  const chunks = [];
+  await once(
+    response.on('data', (chunk) => chunks.push(chunk)),
+    'end',
+  );
+  return { time: now() - startedAt, text: () => Buffer.concat(chunks).toString() };
+}
