@@ -50,10 +50,17 @@ export class HttpGate {
     const guarded =
       (ownLoopbackPort: boolean): HttpHandler =>
       (request, response) => {
+        if (typeof response?.writeHead !== 'function') {
+          const mend = 'In Fastify, pass request.raw and reply.raw.';
+          return reportError(
+            new VibeError('VIBE_INVALID_ARGUMENT', `The handler takes node:http's request and response. ${mend}`),
+            name,
+          );
+        }
         this.#serve(handler, request, response, ownLoopbackPort).catch((error: unknown) => {
           reportError(error, name);
-          if (response.headersSent) response.destroy?.();
-          else if (response.req) refuse(response, 500, `${name} failed. The process has reported why.`);
+          if (response.headersSent) response.destroy();
+          else refuse(response, 500, `${name} failed. The process has reported why.`);
         });
       };
     return {

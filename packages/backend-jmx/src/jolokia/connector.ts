@@ -65,7 +65,7 @@ export class JolokiaConnector {
     const { query } = splitUrl(request.url);
     let body: Json;
     try {
-      body = request.method === 'GET' ? requestOfUrl(request) : await readJson(request);
+      body = request.method === 'GET' ? requestOfUrl(request.url) : await readJson(request);
       if (this.#closed) throw new HttpRefusal(503, 'The JMX backend is closed');
       if (isJsonArray(body) && body.length > MAX_BULK_REQUESTS) {
         throw new HttpRefusal(413, `A bulk request holds at most ${MAX_BULK_REQUESTS} requests`);

@@ -39,7 +39,9 @@ function scalar(type: ElementType, sent: Json): unknown {
     case 'int':
     case 'long':
     case 'bigint':
-      if (!WHOLE_NUMBER.test(text)) return undefined;
+      // 1.0 is a whole number too, but 1e30 must not pass as the double that is nearest to it.
+      if (!WHOLE_NUMBER.test(text))
+        return typeof sent === 'string' || Math.abs(Number(text)) >= 2 ** 53 ? text : undefined;
       return Number.isSafeInteger(Number(text)) ? Number(text) : BigInt(text);
     case 'date': {
       const date = new Date(WHOLE_NUMBER.test(text) ? Number(text) : ISO_DATE.test(text) ? text : NaN);

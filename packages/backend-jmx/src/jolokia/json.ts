@@ -5,7 +5,7 @@ export const MAX_NESTING = 32;
 /** A double holds any number of this many digits. */
 const EXACT_DIGITS = 15;
 
-/** A JSON number kept as its text, as a double would round it. */
+/** A JSON number kept as its text, as a double would round it, or drop the last 0 of 19.90. */
 export class ExactNumber {
   readonly text: string;
 
@@ -30,20 +30,20 @@ export function isJsonObject(value: unknown): value is JsonObject {
 
 const tooDeep = (): Error => badRequest(`The JSON is nested more than ${MAX_NESTING} levels deep`);
 
-/** As `JSON.parse`, but refuses deep nesting before it builds anything, and keeps every digit of a long number. */
+/** As `JSON.parse`, but refuses deep nesting before it builds anything, and keeps every digit of a number. */
 export function parseJson(text: string): Json {
-  const longNumbers = scan(text);
+  const inexact = scan(text);
   try {
     const parsed = JSON.parse(text) as Json;
-    if (longNumbers.length === 0) return parsed;
+    if (inexact.length === 0) return parsed;
   } catch (error) {
     throw badRequest(`The JSON is invalid: ${(error as Error).message}`);
   }
-  // Node 20 gives a reviver no source text, so long numbers pass as strings, under a mark that no client can know.
+  // Node 20 gives a reviver no source text, so those numbers pass as strings, under a mark that no client can know.
   const mark = randomUUID();
   let marked = '';
   let from = 0;
-  for (const [start, end] of longNumbers) {
+  for (const [start, end] of inexact) {
     marked += `${text.slice(from, start)}"${mark}${text.slice(start, end)}"`;
     from = end;
   }
@@ -52,9 +52,9 @@ export function parseJson(text: string): Json {
   ) as Json;
 }
 
-/** Checks the nesting, and finds where the long numbers start and end. */
+/** Checks the nesting, and finds where the numbers that a double would change start and end. */
 function scan(text: string): [number, number][] {
-  const longNumbers: [number, number][] = [];
+  const inexact: [number, number][] = [];
   const number = /[\d.eE+-]+/y;
   let depth = 0;
   for (let at = 0; at < text.length; at++) {
@@ -68,11 +68,12 @@ function scan(text: string): [number, number][] {
     } else if (character === '-' || (character >= '0' && character <= '9')) {
       number.lastIndex = at;
       number.test(text);
-      if (number.lastIndex - at > EXACT_DIGITS) longNumbers.push([at, number.lastIndex]);
+      const literal = text.slice(at, number.lastIndex);
+      if (literal.length > EXACT_DIGITS || String(Number(literal)) !== literal) inexact.push([at, number.lastIndex]);
       at = number.lastIndex - 1;
     }
   }
-  return longNumbers;
+  return inexact;
 }
 
 /** For a body that another parser has built. */

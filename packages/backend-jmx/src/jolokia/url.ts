@@ -1,4 +1,3 @@
-import type { IncomingMessage } from 'node:http';
 import { excerpt } from '../errors.js';
 import { joinPath, splitPath, untag } from './escaping.js';
 import { badRequest } from './failure.js';
@@ -13,14 +12,10 @@ export function splitUrl(url = '/'): { path: string; query: URLSearchParams } {
 }
 
 /** What a GET asks for, in the form that a POST has. */
-export function requestOfUrl(request: IncomingMessage & { baseUrl?: unknown }): JsonObject {
-  const { path, query } = splitUrl(request.url);
+export function requestOfUrl(url: string | undefined): JsonObject {
+  const { path, query } = splitUrl(url);
   const inQuery = query.get('p');
-  if (inQuery !== null) return requestOfSegments(splitPath(inQuery));
-  const segments = splitPath(decode(path));
-  // Express takes the prefix off, and sets baseUrl to it.
-  const isBare = Boolean(request.baseUrl) && segments[0] !== 'jolokia';
-  return requestOfSegments(isBare ? segments : withoutPrefix(segments));
+  return requestOfSegments(inQuery === null ? withoutPrefix(splitPath(decode(path))) : splitPath(inQuery));
 }
 
 function decode(path: string): string {

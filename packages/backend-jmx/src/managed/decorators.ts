@@ -1,4 +1,5 @@
 import type { ManagedAttributeOptions, ManagedOperationOptions, ManagedResourceOptions } from './description.js';
+import { checkOptions, RESOURCE_OPTIONS } from './members.js';
 import { recordMember, recordResource, type DecoratedMember } from './metadata.js';
 import { invalid } from './objects.js';
 
@@ -16,28 +17,32 @@ export interface ManagedMemberDecorator<Context> {
 type Class = abstract new (...args: never) => unknown;
 
 /** Marks a class whose objects an `MBeanExporter` can register, and will detect. */
-export function ManagedResource(options: ManagedResourceOptions = {}): (target: Class, context?: unknown) => void {
-  checkCall('ManagedResource', options);
+export function ManagedResource(
+  ...args: [options?: ManagedResourceOptions]
+): (target: Class, context?: unknown) => void {
+  const options = optionsIn('ManagedResource', args);
+  checkOptions('@ManagedResource', options, RESOURCE_OPTIONS);
   return (target) => recordResource(target.prototype as object, options);
 }
 
 /** Shows a field, an accessor, a getter, a setter or a method with no parameters as an attribute. */
 export function ManagedAttribute(
-  options: ManagedAttributeOptions & Renamed = {},
+  ...args: [options?: ManagedAttributeOptions & Renamed]
 ): ManagedMemberDecorator<ClassMemberDecoratorContext> {
-  return memberDecorator('ManagedAttribute', options);
+  return memberDecorator('ManagedAttribute', optionsIn('ManagedAttribute', args));
 }
 
 /** Shows a method as an operation. */
 export function ManagedOperation(
-  options: ManagedOperationOptions & Renamed = {},
+  ...args: [options?: ManagedOperationOptions & Renamed]
 ): ManagedMemberDecorator<ClassMethodDecoratorContext | ClassFieldDecoratorContext> {
-  return memberDecorator('ManagedOperation', options);
+  return memberDecorator('ManagedOperation', optionsIn('ManagedOperation', args));
 }
 
-function checkCall(decorator: string, options: unknown): void {
-  // Used bare, a decorator gets a class, a function, or a prototype.
-  if (typeof options === 'object' && options !== null && !Object.hasOwn(options, 'constructor')) return;
+/** Used bare, a decorator gets a class or several arguments, and would do nothing in silence. */
+function optionsIn<T extends object>(decorator: string, args: [options?: T]): Partial<T> {
+  const [options = {}] = args;
+  if (args.length <= 1 && typeof options === 'object' && options !== null) return options;
   throw invalid(`Write @${decorator}() with parentheses, around an object of options or nothing.`);
 }
 
@@ -45,7 +50,6 @@ function memberDecorator(
   decorator: DecoratedMember['decorator'],
   given: (ManagedAttributeOptions | ManagedOperationOptions) & Renamed,
 ): ManagedMemberDecorator<ClassMemberDecoratorContext> {
-  checkCall(decorator, given);
   const { name: givenName, ...options } = given;
   return (target: unknown, where: ClassMemberDecoratorContext | string | symbol) => {
     const context = typeof where === 'object' ? where : undefined;

@@ -39,7 +39,8 @@ export class ManagedBean implements MBean {
   readonly #attributes = new Map<string, ManagedAttributeState>();
   readonly #operations = new Map<string, BoundOperation>();
   #info: MBeanInfo | undefined;
-  #learningTypes: Promise<unknown> | 'done' | undefined;
+  #learningTypes: Promise<void> | undefined;
+  #hasLearntTypes = false;
   #registration: MBeanRegistration | undefined;
 
   /** `owner` is what errors call the object. */
@@ -62,10 +63,11 @@ export class ManagedBean implements MBean {
   }
 
   /** Types that are not declared are learnt at the first request, so that registering runs no getter. */
-  async refresh(): Promise<void> {
-    if (this.#learningTypes === 'done') return;
-    await (this.#learningTypes ??= Promise.all(Array.from(this.#attributes.values(), (each) => each.learnType())));
-    this.#learningTypes = 'done';
+  refresh(): Promise<void> | undefined {
+    if (this.#hasLearntTypes) return undefined;
+    const learn = (): Promise<unknown> =>
+      Promise.all(Array.from(this.#attributes.values(), (each) => each.learnType()));
+    return (this.#learningTypes ??= learn().then(() => void (this.#hasLearntTypes = true)));
   }
 
   getMBeanInfo(): MBeanInfo {

@@ -5,6 +5,7 @@ import { expand, type MBeanType, type MBeanValue } from '../server/types.js';
 import type { AttributeDescription, OperationDescription } from './description.js';
 import { assign, findProperty, invalid, valueOf } from './objects.js';
 
+export const RESOURCE_OPTIONS = ['objectName', 'description', 'notifications', 'restricted'];
 const ATTRIBUTE_OPTIONS = ['description', 'type', 'unit', 'writable', 'cacheFor', 'get', 'set'];
 const OPERATION_OPTIONS = ['description', 'parameters', 'returns', 'impact', 'invoke'];
 

@@ -5,12 +5,12 @@ import type { Assembler } from './assemblers.js';
 import { hasMembers, type ManagedDescription } from './description.js';
 import { LazyBean } from './lazy-bean.js';
 import { ManagedBean } from './managed-bean.js';
-import { checkOptions } from './members.js';
+import { checkOptions, RESOURCE_OPTIONS } from './members.js';
 import { resourceOptionsOf } from './metadata.js';
 import { nameOf, type NamingRules } from './naming.js';
 import { classNameOf, invalid, isObject } from './objects.js';
 
-const DESCRIPTION_OPTIONS = ['objectName', 'description', 'notifications', 'restricted', 'attributes', 'operations'];
+const DESCRIPTION_OPTIONS = [...RESOURCE_OPTIONS, 'attributes', 'operations'];
 
 /** An object, or a factory of one, together with its description: what stands for it in a map of beans. */
 export class BeanSource {

@@ -29,14 +29,17 @@ export async function list(request: JolokiaRequest, connection: MBeanConnection)
   const below = { ...options, maxDepth: options.maxDepth - levels, maxCollectionSize: Infinity, maxObjects: Infinity };
   const cache = options.listCache && path.length === 0 && below.maxDepth > 0 ? new Map<string, Shared>() : undefined;
 
-  const domains = emptyLevel<Record<string, Json>>();
-  await mapBeans(names, async (name) => {
-    const whole = below.maxDepth > 0 ? await describeBean(name, connection, options.listKeys) : CUT;
-    if (whole === undefined) return;
-    const bean = whole === CUT ? CUT : truncate(select(whole, inner), below);
-    const shown = request.show(name).slice(name.domain.length + 1);
-    (domains[name.domain] ??= emptyLevel())[shown] = cache ? share(cache, bean) : bean;
+  const found = await mapBeans(names, async (name) => {
+    if (below.maxDepth <= 0) return CUT;
+    const whole = await describeBean(name, connection, options.listKeys);
+    if (whole === undefined) return undefined;
+    const bean = truncate(select(whole, inner), below);
+    return cache ? share(cache, bean) : bean;
   });
+  const domains = emptyLevel<Record<string, Json>>();
+  for (const [name, bean] of found) {
+    (domains[name.domain] ??= emptyLevel())[request.show(name).slice(name.domain.length + 1)] = bean;
+  }
 
   const ofDomain = (beans: Record<string, Json>): Json => {
     if (hasDomains && options.maxDepth === 1) return CUT;

@@ -45,8 +45,7 @@ async function readPattern(
   const shown = excerpt(String(pattern));
   if (names.length === 0) throw new JmxError('INSTANCE_NOT_FOUND', `No MBean fits the pattern ${shown}`);
 
-  const beans: Record<string, Json> = {};
-  await mapBeans(names, async (name) => {
+  const found = await mapBeans(names, async (name) => {
     const results = await connection.getAttributes(name, attributes).catch((error: JmxError) => {
       // A bean that has gone since the search, or that this caller may not use, does not fit.
       if (error.kind === 'INSTANCE_NOT_FOUND' || error.kind === 'ACCESS_DENIED') return [];
@@ -54,10 +53,10 @@ async function readPattern(
       return (attributes ?? ['*']).map((attribute) => ({ name: attribute, error }));
     });
     const present = results.filter(({ error }) => error?.kind !== 'ATTRIBUTE_NOT_FOUND');
-    if (present.length > 0) beans[request.show(name)] = valuesOf(present, request.options);
+    return present.length > 0 ? valuesOf(present, request.options) : undefined;
   });
-  if (attributes && Object.keys(beans).length === 0) {
+  if (attributes && found.length === 0) {
     throw new JmxError('ATTRIBUTE_NOT_FOUND', `No MBean that fits ${shown} has ${excerpt(attributes.join(', '))}`);
   }
-  return beans;
+  return Object.fromEntries(found.map(([name, values]) => [request.show(name), values]));
 }

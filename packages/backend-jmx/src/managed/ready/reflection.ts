@@ -55,11 +55,13 @@ function parseData(json: string): unknown {
 }
 
 function isPlainData(value: object): boolean {
-  return Array.isArray(value) || (typeof value === 'object' && chainOf(value).length === 1);
+  return Array.isArray(value) || value instanceof Date || (typeof value === 'object' && chainOf(value).length === 1);
 }
 
 /** The text as a value of the same kind as the one it replaces, so that a slip cannot turn a number into a string. */
 function parseLike(old: unknown, sent: string | null): unknown {
+  if (isObject(old) && !isPlainData(old))
+    throw invalid('That is a method or an instance of a class. Set what it holds.');
   if (sent === null || typeof old === 'string') return sent;
   if (typeof old === 'bigint' && /^-?\d{1,4096}$/.test(sent)) return BigInt(sent);
   if (old instanceof Date) {
@@ -67,8 +69,6 @@ function parseLike(old: unknown, sent: string | null): unknown {
       throw invalid(`${excerpt(sent)} is no date. A right one is 2030-01-31T12:00:00Z.`);
     return new Date(sent);
   }
-  if (isObject(old) && !isPlainData(old))
-    throw invalid('That is a method or an instance of a class. Set what it holds.');
   const value = parseData(sent);
   const kindOf = (item: unknown): string => (Array.isArray(item) ? 'array' : typeof item);
   if (old == null || value === null || kindOf(value) === kindOf(old)) return value;
