@@ -48,7 +48,8 @@ export function toAlert(occurrence: Occurrence): Alert {
   // The message has said all there is to say of a scalar.
   if (typeof data !== 'object' || data === null) return toBriefAlert(occurrence);
   const title = kind === 'check' ? 'Value' : types.isNativeError(data) ? 'Stack' : 'Data';
-  return { ...toBriefAlert(occurrence), detail: { title, text: shorten(show(data), LONGEST_DETAIL) } };
+  const text = shorten(show(data), LONGEST_DETAIL);
+  return { ...toBriefAlert(occurrence), detail: text === event.message ? undefined : { title, text } };
 }
 
 export function shorten(text: string, length: number): string {

@@ -76,9 +76,11 @@ function quotesOf(group: Group): Block[] {
     const text = STATE_PREFIXES[alert.state] + shorten(alert.message, LONGEST_QUOTE);
     return [formatTime(alert.time).slice(11, 19), origin ? `${text} [${shorten(origin, LONGEST_QUOTE)}]` : text];
   });
+  const about = group.path === undefined ? undefined : latest.target.description;
   const which = count > rows.length ? `The first ${quotes.length} and the latest` : 'Message';
   return [
     { kind: 'heading', text: `${group.severity} ${nameOf(group)}` },
+    ...(about ? [factsOf([['About', about]])] : []),
     { kind: 'table', head: ['UTC', which], rows },
     ...detailOf(quotes[0]),
   ];
