@@ -18,7 +18,11 @@ testBackend(test, {
     return {
       createBackend: () => builder.build(),
       received: () =>
-        server.mails.map(({ headers, text }) => ({ path: headers.get('x-vibe-path'), tags: tagsIn(text), message: text })),
+        server.mails.map(({ headers, text }) => ({
+          path: headers.get('x-vibe-path'),
+          tags: tagsIn(text),
+          message: text,
+        })),
       tearDown: () => server.stop(),
     };
   },

@@ -63,7 +63,10 @@ test.each([
   expect({ code, ...JSON.parse(stdout) }).toEqual({
     code: 0,
     stats: { sent: 0, queued: 0, dropped: 1, retries: 0 },
-    reports: ['Mail: Closed, and lost 1 mail: the server did not answer in time'],
+    reports: [
+      expect.stringContaining('deadline of a flush'),
+      'Mail: Closed, and lost 1 mail: the server did not answer in time',
+    ],
   });
 });
 

@@ -84,9 +84,7 @@ export class DeliveryQueue<T> {
 
   /** Sends what is queued now, retrying for up to `timeLeft` milliseconds. What is left stays queued. Never rejects. */
   async flush(timeLeft: number): Promise<void> {
-    if (await this.#drain(timeLeft)) return;
-    // Where `close` follows at once, its report says it all.
-    setImmediate(() => this.#queued > 0 && this.#reports.flushTimedOut());
+    if (!(await this.#drain(timeLeft))) this.#reports.flushTimedOut();
   }
 
   /** Flushes, then drops what is left and reports how much that was. Never rejects. */

@@ -45,8 +45,9 @@ export class DeliveryReports {
   }
 
   flushTimedOut(): void {
-    const text = `A flush ended with ${this.#itemName}s still queued`;
-    this.#report('VIBE_FLUSH_INCOMPLETE', text, this.#failure?.reason);
+    // A failure has been reported already, and slowness has not.
+    if (!this.#failure)
+      this.#report('VIBE_FLUSH_INCOMPLETE', 'The server had not taken everything by the deadline of a flush');
   }
 
   closed(abandoned: number): void {

@@ -194,12 +194,12 @@ describe('flushing and closing', () => {
     await Promise.all([queue.flush(1000).then(() => queue.close(0)), advance(60_000)]);
     expect(server.signals.map((signal) => signal.aborted)).toEqual([true]);
     expect(queue.stats).toEqual({ delivered: 0, queued: 0, dropped: 25, retries: 0 });
-    expect(errors.map((error) => error.code)).toEqual(['VIBE_QUEUE_FULL', 'VIBE_DATA_LOST']);
-    expect(errors[1].message).toContain("lost 25 items (15 to the queue's limit, 10 at the deadline)");
+    expect(errors.map((error) => error.code)).toEqual(['VIBE_QUEUE_FULL', 'VIBE_FLUSH_INCOMPLETE', 'VIBE_DATA_LOST']);
+    expect(errors[2].message).toContain("lost 25 items (15 to the queue's limit, 10 at the deadline)");
 
     queue.add(25);
     expect(queue.stats.dropped).toBe(26);
-    expect(errors[2].message).toContain('after closing');
+    expect(errors[3].message).toContain('after closing');
   });
 });
 
