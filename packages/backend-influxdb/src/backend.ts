@@ -11,6 +11,7 @@ import {
   type Writer,
 } from '@vibe/api';
 import { InfluxDBBackendBuilder } from './builder.js';
+import { LinePacker } from './lines/line-packer.js';
 import { secretsOf } from './server/authorization.js';
 import { LineSender } from './server/line-sender.js';
 import type { Settings } from './settings.js';
@@ -47,6 +48,7 @@ export class InfluxDBBackend extends PushBackend {
   readonly stats: SyncProbe<InfluxDBStats>;
   readonly #sender: LineSender;
   readonly #queue: DeliveryQueue<string>;
+  readonly #packer = new LinePacker((line) => this.#queue.add(line));
   readonly #writers: Writers;
 
   private constructor(settings: Settings) {
@@ -61,8 +63,9 @@ export class InfluxDBBackend extends PushBackend {
       bytes: { of: (line) => line.length, limit: QUEUE_CHARACTERS, batchSize: BATCH_CHARACTERS },
       secrets: secretsOf(settings.credentials),
     });
-    this.#writers = new Writers(settings.tags, (line) => this.#queue.add(line));
+    this.#writers = new Writers(settings.tags, (line) => this.#packer.add(line));
     this.stats = Probe.of(() => {
+      this.#packer.drain();
       const { delivered, ...others } = this.#queue.stats;
       return { written: delivered, ...others };
     });
@@ -77,10 +80,12 @@ export class InfluxDBBackend extends PushBackend {
   }
 
   protected override deliver(timeLeft: number): Promise<void> {
+    this.#packer.drain();
     return this.#queue.flush(timeLeft);
   }
 
   protected override async stop(timeLeft: number): Promise<void> {
+    this.#packer.drain();
     await this.#queue.close(timeLeft);
     this.#sender.close();
   }

@@ -20,18 +20,15 @@ export class Series {
   line(value: Value, time: number): string | undefined {
     if (typeof value === 'number' && Number.isFinite(value)) return `${this.key} value=${value}${this.#stamp(time)}`;
 
-    const parts = [this.key];
+    let fields = '';
     fieldNames.startLine();
     for (const [key, leaf] of flatten(value)) {
       const text = spellValue(leaf);
-      const name = text && fieldNames.claim(key, parts.length === 1);
-      if (name) parts.push(name, text);
+      const name = text && fieldNames.claim(key, fields === '');
+      if (name) fields += name + text;
       else this.#complain(key, text ? 'another key has its name' : `InfluxDB cannot hold ${Number(leaf)}`);
     }
-    if (parts.length === 1) return undefined;
-    parts.push(this.#stamp(time));
-    // Joined, as a string made by += would keep all its pieces in memory while it is queued.
-    return parts.join('');
+    return fields === '' ? undefined : this.key + fields + this.#stamp(time);
   }
 
   #stamp(exactTime: number): string {
