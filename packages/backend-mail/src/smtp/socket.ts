@@ -2,6 +2,8 @@ import { connect, isIP, type Socket } from 'node:net';
 import { type ConnectionOptions, connect as connectWithTls } from 'node:tls';
 
 const LONGEST_GREETING = 16_384;
+/** Node waits for a connection attempt even on a socket that is unref'd, so this is shorter than a send may take. */
+const CONNECT_TIMEOUT_MS = 10_000;
 
 /**
  * A socket whose greeting is ready to be read, and which does not keep the process alive.
@@ -17,6 +19,10 @@ export function openGreetedSocket(
     const servername = isIP(host) ? undefined : host;
     const socket = implicitTls ? connectWithTls({ host, port, servername, ...implicitTls }) : connect({ host, port });
     signal?.addEventListener('abort', () => socket.destroy(), { once: true });
+    const giveUp = (): void => void socket.destroy(new Error(`no connection within ${CONNECT_TIMEOUT_MS} ms`));
+    const connecting = setTimeout(giveUp, CONNECT_TIMEOUT_MS).unref();
+    for (const event of ['connect', 'close']) socket.once(event, () => clearTimeout(connecting));
+
     let greeting = Buffer.alloc(0);
     const onData = (chunk: Buffer): void => {
       greeting = Buffer.concat([greeting, chunk]);
