@@ -43,7 +43,7 @@ function seriesOf({ label, color, isSparse }: ChartLine, isFilled: boolean, styl
     label,
     stroke: color,
     width: 1.5,
-    fill: isFilled ? fadingFill(color) : undefined,
+    fill: isFilled ? (style === 'bands' ? translucent(color, 0.3) : fadingFill(color)) : undefined,
     spanGaps: isSparse,
     paths: style === 'states' ? uPlot.paths.stepped?.({ align: 1 }) : undefined,
     points: { show: false, filter: lonePoints, size: 4, width: 0, fill: color },
@@ -64,9 +64,12 @@ function timeAxis(): uPlot.Axis {
   return {
     ...axisOf(),
     size: 22,
-    space: 76,
+    space: 68,
     incrs: TIME_STEPS,
-    values: (_plot, times, _axis, _space, step) => times.map((t) => formatClock(t).slice(0, step < 60_000 ? 8 : 5)),
+    values: (plot, times, _axis, _space, step) => {
+      const isCutOff = (time: number): boolean => plot.valToPos(time, 'x') > plot.bbox.width / uPlot.pxRatio - 16;
+      return times.map((time) => (isCutOff(time) ? null : formatClock(time).slice(0, step < 60_000 ? 8 : 5)));
+    },
   };
 }
 

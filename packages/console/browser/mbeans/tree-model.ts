@@ -18,15 +18,17 @@ function unquote(value: string): string {
   return value.slice(1, -1).replace(/\\(.)/gs, (_, escaped: string) => (escaped === 'n' ? '\n' : escaped));
 }
 
-/** As in JConsole, `type` leads, and then `name`. Neither needs its key spelled out. */
-function partsOf(name: string): string[] {
-  const colon = name.indexOf(':');
-  const rank = (key: string): number => ['name', 'type'].indexOf(key);
-  const labels = [...name.slice(colon + 1).matchAll(PROPERTY)]
-    .map(([, key = '', value = '']) => ({ key, value: unquote(value) }))
-    .sort((a, b) => rank(b.key) - rank(a.key))
-    .map(({ key, value }) => (rank(key) >= 0 ? value : `${key}=${value}`));
-  return [name.slice(0, colon), ...labels];
+interface ParsedName {
+  readonly name: string;
+  /** The values of its keys. As in JConsole, that of `type` leads, and then that of `name`. */
+  readonly values: readonly string[];
+}
+
+function valuesOf(name: string): string[] {
+  const rank = (key = ''): number => ['name', 'type'].indexOf(key);
+  return [...name.slice(name.indexOf(':') + 1).matchAll(PROPERTY)]
+    .sort(([, a], [, b]) => rank(b) - rank(a))
+    .map(([, , value = '']) => unquote(value));
 }
 
 /** 0 for the application's own domains, 1 for Vibe's exports, and 2 for the platform's. */
@@ -39,23 +41,33 @@ function folderOf(label: string, children: TreeNode[]): TreeNode {
   return { label, children: children.sort(byLabel), size: children.reduce((sum, { size }) => sum + size, 0) };
 }
 
-/** Domains, then the leading key, then the beans. A folder that would hold one bean is that bean. */
+/** Labels the beans of a group by what tells them apart. A folder that would hold one bean is that bean. */
+function groupOf([lead, beans]: [string, ParsedName[]]): TreeNode {
+  const first = beans[0]!;
+  if (beans.length === 1) return { label: lead, name: first.name, size: 1 };
+  const isShared = first.values.map((value, i) => beans.every(({ values }) => values[i] === value));
+  const labelOf = (values: readonly string[]): string => values.filter((_, i) => !isShared[i]).join(' · ') || lead;
+  return folderOf(
+    lead,
+    beans.map(({ name, values }) => ({ label: labelOf(values), name, size: 1 })),
+  );
+}
+
+/** Domains, then the value of the leading key, then the beans. Takes those whose name has each word of the filter. */
 export function treeOf(names: readonly string[], filter: string): TreeNode[] {
   const words = filter.toLowerCase().split(/\s+/);
-  const domains = new Map<string, Map<string, TreeNode[]>>();
+  const domains = new Map<string, Map<string, ParsedName[]>>();
   for (const name of names) {
-    const [domain = '', lead = '', ...rest] = partsOf(name);
-    const text = [name, ...rest].join(' ').toLowerCase();
+    const text = name.toLowerCase().replaceAll('"', '');
     if (!words.every((word) => text.includes(word))) continue;
-    const groups = domains.get(domain) ?? new Map<string, TreeNode[]>();
-    const beans = groups.get(lead) ?? [];
-    domains.set(domain, groups.set(lead, beans));
-    beans.push({ label: rest.join(', ') || lead, name, size: 1 });
+    const [domain, values] = [name.slice(0, name.indexOf(':')), valuesOf(name)];
+    const groups = domains.get(domain) ?? new Map<string, ParsedName[]>();
+    const beans = groups.get(values[0]!) ?? [];
+    domains.set(domain, groups.set(values[0]!, beans));
+    beans.push({ name, values });
   }
-  const nodeOf = ([label, beans]: [string, TreeNode[]]): TreeNode =>
-    beans.length === 1 ? { ...beans[0]!, label } : folderOf(label, beans);
   return [...domains]
-    .map(([domain, groups]) => folderOf(domain, [...groups].map(nodeOf)))
+    .map(([domain, groups]) => folderOf(domain, [...groups].map(groupOf)))
     .sort((a, b) => rankOfDomain(a.label) - rankOfDomain(b.label) || byLabel(a, b));
 }
 

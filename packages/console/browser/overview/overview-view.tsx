@@ -4,7 +4,7 @@ import type { Overview, PanelRequest, Section, Severity } from '../../src/protoc
 import { Empty, FilterBox } from '../common/controls.js';
 import { formatCount } from '../common/format.js';
 import { hrefOf, type Route } from '../common/route.js';
-import { fetchOverview } from '../common/server.js';
+import { fetchOverview, Refusal } from '../common/server.js';
 import { usePoll } from '../common/use-poll.js';
 import type { ViewProps } from '../common/view.js';
 import { Checks } from './checks.js';
@@ -66,7 +66,7 @@ export function OverviewView({ status, route, replaceRoute, every }: ViewProps):
 
   const request = { filter: filter.slice(0, 200), section, page, severity, panels: wanted };
   const key = JSON.stringify([request, status.startedAt]);
-  const { value: overview } = usePoll(() => fetchOverview(request), { every, key });
+  const { value: overview, error } = usePoll(() => fetchOverview(request), { every, key });
   useEffect(() => void scrollTo(0, 0), [page, section]);
 
   const isBare = overview?.sections.length === 0 && overview.checks.matches === 0;
@@ -83,6 +83,7 @@ export function OverviewView({ status, route, replaceRoute, every }: ViewProps):
       </div>
       {overview && overview.checks.matches > 0 && <Checks checks={overview.checks} now={overview.now} />}
       <div class="sections">
+        {error instanceof Refusal && <p class="failure">{error.message}</p>}
         {overview?.sections.map((shown) => (
           <section class="section" key={shown.name} style={{ '--width': widthOfSection(shown) }}>
             <header class="heading">
@@ -93,7 +94,13 @@ export function OverviewView({ status, route, replaceRoute, every }: ViewProps):
             </header>
             <div class="panels">
               {shown.panels.map((head) => (
-                <Panel key={head.key} head={head} data={overview.data.find(({ id }) => id === head.id)} want={want} />
+                <Panel
+                  key={head.key}
+                  head={head}
+                  data={overview.data.find(({ id }) => id === head.id)}
+                  want={want}
+                  isPaused={every === Infinity}
+                />
               ))}
             </div>
           </section>

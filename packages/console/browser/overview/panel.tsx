@@ -71,7 +71,7 @@ function Plot({ head, data, model }: { head: PanelHead; data: PanelData; model: 
       ) : typeof lead?.cell === 'string' ? (
         <p class="text-value">{lead.cell}</p>
       ) : (
-        !hasText && <p class="no-value">{head.kind === 'histogram' ? 'Nothing recorded yet' : 'Nothing to chart'}</p>
+        !hasText && <p class="no-value">{head.kind === 'histogram' ? 'Nothing recorded lately' : 'Nothing to chart'}</p>
       )}
       {(name || legend.length > 0) && <Legend readings={legend} name={name} />}
     </div>
@@ -83,13 +83,15 @@ interface PanelProps {
   /** Missing while the panel is off the screen. It then keeps what it last had. */
   data: PanelData | undefined;
   want: Want;
+  isPaused: boolean;
 }
 
-export function Panel({ head, data: fresh, want }: PanelProps): JSX.Element {
+export function Panel({ head, data: fresh, want, isPaused }: PanelProps): JSX.Element {
   const element = useRef<HTMLElement>(null);
-  const isNear = useIsNearScreen(element);
+  // A paused page takes all panels at once, or scrolling would have it load again.
+  const isWanted = useIsNearScreen(element) || isPaused;
   const [choice, setChoice] = useState<Omit<PanelRequest, 'id'>>({});
-  useEffect(() => (isNear ? want({ id: head.id, ...choice }) : undefined), [isNear, head.id, choice]);
+  useEffect(() => (isWanted ? want({ id: head.id, ...choice }) : undefined), [isWanted, head.id, choice]);
 
   const last = useRef<{ data?: PanelData; model?: PanelModel }>({}).current;
   const data = (last.data = fresh ?? last.data);

@@ -16,6 +16,10 @@ function refreshOf({ interval }: Status): number {
   return Math.min(Math.max(interval, 500), 5000);
 }
 
+function titleOf({ title, firing }: Status): string {
+  return firing > 0 ? `(${firing}) ${title}` : title;
+}
+
 function Outage({ error, lastHeard }: { error: unknown; lastHeard: number | undefined }): JSX.Element {
   return (
     <div class="outage" role="alert">
@@ -40,7 +44,7 @@ export function App(): JSX.Element {
   const isGone = error !== undefined;
 
   useEffect(() => {
-    if (status) document.title = `${status.firing > 0 ? `(${status.firing}) ` : ''}${status.title} · Vibe`;
+    if (status) document.title = titleOf(status);
   }, [status?.title, status?.firing]);
 
   const view = status && { status, route, replaceRoute, every: isPaused ? Infinity : refreshOf(status) };

@@ -8,7 +8,7 @@ import {
   type Value,
   VibeError,
 } from '@vibe/api';
-import type { Meaning } from '../protocol.js';
+import type { Meaning, TimeWindow } from '../protocol.js';
 import { Figure, RateFigure, type Scalar } from './figure.js';
 import { Line, type Precision } from './line.js';
 import type { Timeline } from './timeline.js';
@@ -17,7 +17,7 @@ const MOST_FIGURES = 100;
 
 /** What the console remembers of one export. */
 export abstract class Series {
-  readonly figures = new Map<string, Figure>();
+  protected readonly figures = new Map<string, Figure>();
   /** The figure that a family is sorted by at first. Totals keep their order, where rates would jump about. */
   abstract readonly sortKey: string;
   /** Whether it is sampled on an interval of its own. */
@@ -41,6 +41,13 @@ export abstract class Series {
   current(key: string, slot: number): Figure | undefined {
     const figure = this.figures.get(key);
     return figure && this.isCurrent(figure, slot) ? figure : undefined;
+  }
+
+  /** Leaves out those whose last value has left the window, such as a key that a snapshot no longer has. */
+  figuresIn({ first, last }: TimeWindow): Figure[] {
+    return [...this.figures.values()].filter(
+      (figure) => figure.slot >= first || figure.slot === -Infinity || this.isCurrent(figure, last),
+    );
   }
 
   release(): void {

@@ -1,4 +1,4 @@
-import type { Check, Sample, Target, TimeSampler, Value, VibeEvent, Writer } from '@vibe/api';
+import type { Check, CheckEvent, Sample, Target, TimeSampler, Value, VibeEvent, Writer } from '@vibe/api';
 import type { PanelKind, Tag } from '../protocol.js';
 import { EventLog } from './event-log.js';
 import { Line } from './line.js';
@@ -21,8 +21,8 @@ export interface WatchedCheck {
   readonly target: Target;
   readonly check: Check;
   readonly line: Line;
-  /** Its last change since it was exported. */
-  change?: { readonly isMet: boolean; readonly time: number };
+  /** Its last change or repeat since it was exported. */
+  change?: CheckEvent;
 }
 
 /** All that the console remembers, in the order in which it was exported. */
@@ -76,18 +76,19 @@ export class Store {
     const line = new Line(this.timeline, Float32Array);
     const watched: WatchedCheck = { id: this.#nextId++, target, check, line };
     this.checks.add(watched);
-    let last: { slot: number; isMet: boolean } | undefined;
+    const listening = check.addListener((change) => void (watched.change = change));
+    let lastSlot: number | undefined;
     return {
       write: ({ time, value }) => {
         if (!this.checks.has(watched)) return;
         const [slot, isMet] = [this.timeline.slotOf(time), value === true];
-        if (isMet !== (last?.isMet ?? false)) watched.change = { isMet, time };
         // Met for any part of a slot is met.
-        if (isMet || slot !== last?.slot) line.set(slot, Number(isMet));
-        last = { slot, isMet };
+        if (isMet || slot !== lastSlot) line.set(slot, Number(isMet));
+        lastSlot = slot;
       },
       release: () => {
         this.checks.delete(watched);
+        listening.release();
         line.release();
       },
     };

@@ -2,7 +2,7 @@ import { reportError, VibeError } from '@vibe/api';
 import type { TimeWindow } from '../protocol.js';
 
 const MEMORY_LIMIT_BYTES = 64 * 1024 * 1024;
-const FEWEST_SLOTS_SHOWN = 30;
+const FEWEST_SLOTS_SHOWN = 15;
 const SHORTEST_PATIENCE_MS = 3000;
 
 /** The grid of time slots that all lines share, so that none stores times, and the memory that they may take. */

@@ -21,7 +21,7 @@ function viewOf({ id, target, check, line, change }: WatchedCheck, { store, wind
     description: target.description,
     state,
     severity,
-    since: state === (change?.isMet ? 'met' : 'unmet') ? change?.time : undefined,
+    since: state === (change?.isConditionsMet() ? 'met' : 'unmet') ? change?.since : undefined,
     points: line.pointsIn(window),
   };
 }

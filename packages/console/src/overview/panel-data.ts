@@ -42,10 +42,10 @@ function rankOf(series: Series, { by, key }: Sort, slot: number): Scalar | undef
   return Number.isNaN(rank) ? undefined : rank;
 }
 
-function columnsOf(shown: readonly Series[]): Column[] {
+function columnsOf(shown: readonly Series[], { window }: Scan): Column[] {
   const columns = new Map<string, Column>();
   for (const series of shown) {
-    for (const { key, meaning } of series.figures.values()) {
+    for (const { key, meaning } of series.figuresIn(window)) {
       if (!columns.has(key) && columns.size < MOST_COLUMNS) columns.set(key, { key, meaning });
     }
   }
@@ -55,7 +55,7 @@ function columnsOf(shown: readonly Series[]): Column[] {
 function tracesOf(series: Series, { window }: Scan): Trace[] {
   const { id: row, isSparse } = series;
   const traces: Trace[] = [];
-  for (const { key, meaning, line, value } of series.figures.values()) {
+  for (const { key, meaning, line, value } of series.figuresIn(window)) {
     if (traces.length === MOST_CHARTED_KEYS) break;
     if (line && typeof value !== 'string') traces.push({ key, meaning, row, isSparse, points: line.pointsIn(window) });
   }
@@ -78,7 +78,7 @@ export async function dataOf(panel: Panel, request: PanelRequest, scan: Scan): P
 
   const shown = top.items.map(({ series }) => series);
   const tagKeys = [...new Set(shown.flatMap(({ target }) => store.ownTagsOf(target).map(([key]) => key)))];
-  const columns = columnsOf(focus ? [...shown, focus] : shown);
+  const columns = columnsOf(focus ? [...shown, focus] : shown, scan);
   // Members with several lines each would be a tangle in one chart.
   const hasOneLineEach = panel.kind !== 'histogram' && columns.length <= (panel.kind === 'total' ? 2 : 1);
   if (!hasOneLineEach || panel.series.size === 1) focus ??= shown[0];
