@@ -1,0 +1,34 @@
+import { inspect } from 'node:util';
+import { VibeError } from '@vibe/api';
+
+export function show(value: unknown): string {
+  return inspect(value, { depth: 0, maxStringLength: 100, maxArrayLength: 10, breakLength: Infinity });
+}
+
+/** `expected` completes "… must be", and so gives the mend. */
+export function invalid(subject: string, expected: string, value: unknown): VibeError {
+  return new VibeError('VIBE_INVALID_ARGUMENT', `${subject} must be ${expected}, but is ${show(value)}`);
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}
+
+/** Refuses a misspelt option, which would otherwise do nothing in silence. */
+export function requireOptions(options: unknown, subject: string, known: readonly string[]): void {
+  if (typeof options !== 'object' || options === null) throw invalid(`The options of ${subject}`, 'an object', options);
+  for (const key of Object.keys(options)) {
+    if (!known.includes(key)) throw invalid(`An option of ${subject}`, `one of ${known.join(', ')}`, key);
+  }
+}
+
+export function badFile(source: string, line: number | undefined, problem: string, cause?: unknown): VibeError {
+  const place = line === undefined ? source : `${source}, line ${line}`;
+  return new VibeError('VIBE_INVALID_FILE', `${place}: ${problem}`, cause === undefined ? undefined : { cause });
+}
+
+/** Names the file in a failure of the system. An error of ours is clear already. */
+export function failedTo(action: string, cause: unknown): VibeError {
+  if (cause instanceof VibeError) return cause;
+  return new VibeError('VIBE_IO_FAILURE', `Could not ${action}: ${messageOf(cause)}`, { cause });
+}

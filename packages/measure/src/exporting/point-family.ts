@@ -1,0 +1,57 @@
+import { Family, type Handle, type Vibe } from '@vibe/api';
+import { invalid } from '../common/errors.js';
+import type { Point } from '../points/point.js';
+import type { PointWatcher, Registry } from '../points/registry.js';
+import { PointSeries } from './point-series.js';
+
+/** One family for all the exports of a factory, which exists only while there is one. */
+export class PointFamily implements PointWatcher {
+  readonly #registry: Registry;
+  // The points have a limit of their own.
+  readonly #family = Family.of(['name'], ({ name }) => this.#seriesOf(name), { limit: Infinity });
+  #exports = 0;
+
+  constructor(registry: Registry) {
+    this.#registry = registry;
+  }
+
+  exportTo(vibe: Vibe): Handle {
+    if (typeof (vibe as Partial<Vibe> | undefined)?.export !== 'function') {
+      throw invalid('What the points are exported to', 'a Vibe', vibe);
+    }
+    const exported = vibe
+      .export(this.#family)
+      .at('measure')
+      .withUnit('milliseconds')
+      .withDescription('The time taken at each measure point')
+      .done();
+    if (this.#exports++ === 0) {
+      this.#registry.watcher = this;
+      for (const point of this.#registry.all()) this.add(point);
+    }
+    let isReleased = false;
+    const release = (): void => {
+      if (isReleased) return;
+      isReleased = true;
+      exported.remove();
+      if (--this.#exports > 0) return;
+      this.#registry.watcher = undefined;
+      for (const point of this.#registry.all()) this.remove(point);
+    };
+    return { release, [Symbol.dispose]: release };
+  }
+
+  add(point: Point): void {
+    this.#family.withValues(point.name);
+  }
+
+  remove(point: Point): void {
+    this.#family.remove({ name: point.name });
+    point.series = undefined;
+  }
+
+  #seriesOf(name: string): PointSeries {
+    const point = this.#registry.get(name);
+    return (point.series = new PointSeries(point));
+  }
+}

@@ -1,0 +1,130 @@
+import { reportError, VibeError } from '@vibe/api';
+import type { NameTest } from '../common/name-filter.js';
+import { Callbacks } from './callbacks.js';
+import { Point } from './point.js';
+import type { ExceptionHandling } from './types.js';
+
+export const OVERFLOW = '__overflow__';
+
+/** Told when a point comes or goes. One that is reset goes, and comes again. */
+export interface PointWatcher {
+  add(point: Point): void;
+  remove(point: Point): void;
+}
+
+/** The points of one factory, and the switches that decide which of them are measured. */
+export class Registry {
+  enabled = true;
+  priority = 0;
+  filter: NameTest | undefined;
+  limit = Infinity;
+  exceptionHandling: ExceptionHandling = 2;
+  withDeviation = true;
+  watcher: PointWatcher | undefined;
+  readonly callbacks = new Callbacks();
+  readonly #points = new Map<string, Point>();
+  #hasReportedLimit = false;
+
+  get size(): number {
+    return this.#points.size;
+  }
+
+  /** A copy, so that a loop that pauses ends even while points are being made. */
+  all(): Point[] {
+    return Array.from(this.#points.values());
+  }
+
+  find(name: string): Point | undefined {
+    return this.#points.get(name);
+  }
+
+  /** Makes the point if there is none. */
+  get(name: string): Point {
+    return this.#points.get(name) ?? this.#add(name);
+  }
+
+  /** The point to measure, unless the priority or the filter rules it out. A name that is ruled out makes no point. */
+  select(name: string): Point | undefined {
+    const point = this.#points.get(name);
+    if (point === undefined) return this.#selectNew(name);
+    return this.admits(point) ? point : undefined;
+  }
+
+  admits(point: Point): boolean {
+    return point.priority >= this.priority && (this.filter === undefined || this.#passesFilter(point));
+  }
+
+  /** Ends what `point.enter()` began, with a timing. Returns the milliseconds recorded. */
+  finish(point: Point, startedAt: number): number {
+    const now = performance.now();
+    point.leave(now);
+    // The clock runs backwards when a test swaps it.
+    const measured = now > startedAt ? now - startedAt : 0;
+    const duration = this.callbacks.isEmpty ? measured : this.callbacks.adjust(point.name, measured);
+    point.record(duration);
+    return duration;
+  }
+
+  reset(point: Point): void {
+    this.watcher?.remove(point);
+    point.reset();
+    this.watcher?.add(point);
+  }
+
+  remove(point: Point): void {
+    this.watcher?.remove(point);
+    point.reset();
+    point.isRemoved = true;
+    this.#points.delete(point.name);
+  }
+
+  #selectNew(name: string): Point | undefined {
+    if (typeof name !== 'string') return this.select(textOf(name));
+    if (this.priority > 0 || !this.#passes(name)) return undefined;
+    const point = this.#add(name);
+    return point.priority >= this.priority ? point : undefined;
+  }
+
+  #passesFilter(point: Point): boolean {
+    if (point.judgedBy !== this.filter) {
+      point.judgedBy = this.filter;
+      point.passesFilter = this.#passes(point.name);
+    }
+    return point.passesFilter;
+  }
+
+  #passes(name: string): boolean {
+    try {
+      return this.filter?.(name) ?? true;
+    } catch (error) {
+      reportError(error, 'The filter of measure points');
+      return true;
+    }
+  }
+
+  #add(name: string): Point {
+    if (this.#points.size >= this.limit && name !== OVERFLOW) return this.#overflow();
+    const point = new Point(name);
+    this.#points.set(name, point);
+    this.watcher?.add(point);
+    return point;
+  }
+
+  #overflow(): Point {
+    const point = this.get(OVERFLOW);
+    if (this.#hasReportedLimit) return point;
+    this.#hasReportedLimit = true;
+    const message = `the limit of ${this.limit} is reached, so new names share the point ${OVERFLOW}. Use fewer names, or raise the limit`;
+    reportError(new VibeError('VIBE_LIMIT_REACHED', message), 'Measure points');
+    return point;
+  }
+}
+
+/** JavaScript callers can pass anything, and measuring must not throw. */
+function textOf(name: unknown): string {
+  try {
+    return String(name);
+  } catch {
+    return typeof name;
+  }
+}

@@ -1,0 +1,153 @@
+import { renameSync, rmSync, writeFileSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { describe, expect, test } from 'vitest';
+import { runScript } from '../../../test/support/child.ts';
+import { parseProperties } from '../src/config/properties.ts';
+import { readSettings } from '../src/config/property-settings.ts';
+import { eventually, newFactory, newFolder, record, reportedErrors } from './support/helpers.ts';
+
+const FILE = `# Größen in ms
+OPTION_ENABLE_MEASUREMENT=false
+OPTION_BACKGROUND_TIME=5000
+OPTION_ENABLE_AUTOSNAPSHOT=true
+OPTION_ENABLE_MEMORY_SAVINGS=true
+OPTION_POINT_IDLETIME=2m
+OPTION_WORKINGPATH=/var/my größe
+OPTION_EXCEPTION_HANDLING=1
+OPTION_CONFIG_AUTOFILE=false
+OPTION_DISABLE_DEVIATION=true
+`;
+
+const read = (content) => readSettings(Buffer.from(content), 'a.properties');
+const utf16 = (text) => Buffer.from(text, 'utf16le');
+
+describe('a properties file', () => {
+  test.each([
+    ['UTF-8', FILE],
+    ['UTF-8 with a mark', `\ufeff${FILE}`],
+    ['UTF-16', utf16(`\ufeff${FILE}`)],
+    ['UTF-16, big-endian', utf16(`\ufeff${FILE}`).swap16()],
+    ['UTF-16 with no mark', utf16(FILE)],
+    ['Latin-1', Buffer.from(FILE, 'latin1')],
+    ['CRLF', FILE.replaceAll('\n', '\r\n')],
+    ['CR', FILE.replaceAll('\n', '\r')],
+    ['colons', FILE.replaceAll('=', ' : ')],
+    ['spaces', FILE.replaceAll('=', ' \t').replaceAll('\n', ' \n\n  ')],
+    ['escapes', FILE.replace('my größe', 'my\\ gr\\u00f6\\u00DFe').replace('5000', '50\\\n    00')],
+    ['other letter cases', FILE.toLowerCase().replaceAll('true', 'TRUE').replace('false', 'Off')],
+    ['a repeated key', `! first\\\nOPTION_BACKGROUND_TIME=1\n${FILE}`],
+  ])('reads the same with %s', (_, content) => {
+    expect(read(content)).toEqual({
+      ...{ enabled: false, backgroundTime: 5000, autoSnapshot: true, memorySavings: true, idleTime: 120_000 },
+      ...{ workingPath: resolve('/var/my größe'), exceptionHandling: 1, autoReload: false, disableDeviation: true },
+    });
+  });
+
+  test.each([
+    ['a\\=b\\:c=d=e', 'a=b:c', 'd=e'],
+    ['a==b', 'a', '=b'],
+    ['a', 'a', ''],
+    ['a=C\\:\\\\b\\\\', 'a', 'C:\\b\\'],
+    ['a=\\ b\\t\\  ', 'a', ' b\t '],
+    ['a=b\\\n  #c\\', 'a', 'b#c'],
+  ])('takes %j apart as Java does', (line, key, value) => {
+    expect(parseProperties(Buffer.from(line), 'a')).toMatchObject([{ key, value }]);
+  });
+
+  test.each([
+    ['OPTION_ENABLE=true', "'OPTION_ENABLE' is no key. The keys are OPTION_ENABLE_MEASUREMENT,"],
+    ['OPTION_ENABLE_MEASUREMENT=ture', "OPTION_ENABLE_MEASUREMENT must be true or false, but is 'ture'"],
+    ['OPTION_BACKGROUND_TIME=60.000', 'OPTION_BACKGROUND_TIME must be a whole number of milliseconds'],
+    ['OPTION_BACKGROUND_TIME=0', 'OPTION_BACKGROUND_TIME must be a duration above zero'],
+    [
+      'OPTION_EXCEPTION_HANDLING=3',
+      'OPTION_EXCEPTION_HANDLING must be 0 (count), 1 (messages) or 2 (stacks), but is 3',
+    ],
+    ['OPTION_WORKINGPATH=', 'OPTION_WORKINGPATH must be the path of a folder'],
+    ['OPTION_WORKINGPATH="a b"', 'OPTION_WORKINGPATH must be a path without quotes'],
+    ['OPTION_WORKINGPATH=C:\\temp', 'OPTION_WORKINGPATH has a single backslash'],
+    ['OPTION_WORKINGPATH=C:\\users', 'four hexadecimal digits must follow \\u'],
+  ])('names the line of %s', (line, message) => {
+    expect(() => read(`# note\r\n\r\n${line}`)).toThrow(`a.properties, line 3: ${message}`);
+  });
+});
+
+describe('configure()', () => {
+  const AUTO = 'OPTION_CONFIG_AUTOFILE=true\n';
+
+  async function configured(content) {
+    const [factory, path] = [newFactory(), join(newFolder(), 'a.properties')];
+    writeFileSync(path, content);
+    await factory.configure(path);
+    return { factory, path };
+  }
+
+  test('reads jmconfig.properties by default, and keeps no process alive', async () => {
+    const folder = newFolder();
+    writeFileSync(
+      join(folder, 'jmconfig.properties'),
+      FILE.replace('AUTOFILE=false', 'AUTOFILE=true').replace('/var/', ''),
+    );
+    const result = await runScript(
+      `import { measure } from '@vibe/measure';
+       process.chdir(process.env.FOLDER);
+       measure.start('open');
+       await measure.configure();
+       console.log(measure.enabled);`,
+      { env: { FOLDER: folder } },
+    );
+    expect(result).toMatchObject({ code: 0, stdout: 'false\n', stderr: '' });
+  });
+
+  test('changes nothing when it refuses', async () => {
+    const { factory, path } = await configured('');
+    writeFileSync(path, 'OPTION_ENABLE_MEASUREMENT=false\nnonsense');
+    await expect(factory.configure(path)).rejects.toThrow(`${path}, line 2`);
+    await expect(factory.configure({ enabled: false, idleTime: 'soon' })).rejects.toThrow(
+      'idleTime must be a duration',
+    );
+    await expect(factory.configure(`${path}x`)).rejects.toThrow(`Could not read ${path}x`);
+    writeFileSync(path, '#'.repeat(2 ** 20 + 1));
+    await expect(factory.configure(path)).rejects.toThrow('may have 1048576 bytes at most');
+    expect(factory.enabled).toBe(true);
+  });
+
+  test('follows edits and replacements, and keeps the last good settings in between', async () => {
+    const errors = reportedErrors();
+    const { factory, path } = await configured(AUTO);
+    const replace = (content) => (writeFileSync(`${path}~`, content), renameSync(`${path}~`, path));
+    replace(`${AUTO}OPTION_ENABLE_MEASUREMENT=false`);
+    await eventually(() => expect(factory.enabled).toBe(false));
+    replace(`${AUTO}OPTION_ENABLE_MEASUREMENT=true\nOPTION_OOPS=1`);
+    await eventually(() => expect(errors).toEqual([expect.stringContaining("line 3: 'OPTION_OOPS' is no key")]));
+    rmSync(path);
+    await eventually(() => expect(errors[1]).toContain('ENOENT'));
+    writeFileSync(path, '');
+    await eventually(() => expect(errors[2]).toContain('the file is empty'));
+    expect(factory.enabled).toBe(false);
+    writeFileSync(path, AUTO);
+    await eventually(() => expect(factory.enabled).toBe(true));
+    expect(errors).toHaveLength(3);
+  });
+
+  test('leaves a switch that was thrown at run time when another key is edited', async () => {
+    const { factory, path } = await configured(`${AUTO}OPTION_ENABLE_MEASUREMENT=true\n`);
+    record(factory, 'a', 1);
+    factory.enabled = false;
+    writeFileSync(path, 'OPTION_DISABLE_DEVIATION=true', { flag: 'a' });
+    await eventually(() => expect(factory.point('a').read()).not.toHaveProperty('deviation'));
+    expect(factory.enabled).toBe(false);
+  });
+
+  test('follows only the latest file, only if it asks, and only until close()', async () => {
+    const off = `${AUTO}OPTION_ENABLE_MEASUREMENT=false`;
+    const [unasked, closed, replaced, witness] = await Promise.all(['', AUTO, AUTO, AUTO].map(configured));
+    await closed.factory.close();
+    await replaced.factory.configure((await configured('')).path);
+    for (const { path } of [unasked, closed, replaced, witness]) writeFileSync(path, off);
+    await eventually(() => expect(witness.factory.enabled).toBe(false));
+    writeFileSync(witness.path, AUTO);
+    await eventually(() => expect(witness.factory.enabled).toBe(true));
+    expect([unasked, closed, replaced].map(({ factory }) => factory.enabled)).toEqual([true, true, true]);
+  });
+});
