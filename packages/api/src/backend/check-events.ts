@@ -1,4 +1,5 @@
-import type { Check, CheckEvent } from '../checks/types.js';
+import type { Check } from '../checks/check.js';
+import type { CheckEvent } from '../checks/types.js';
 import type { VibeEvent } from '../events/events.js';
 import { onOneLine } from '../events/message.js';
 import { EventSeverity } from '../events/severity.js';

@@ -1,5 +1,5 @@
+import type { Check } from '../checks/check.js';
 import { SampledCheck } from '../checks/sampled-check.js';
-import type { Check } from '../checks/types.js';
 import type { Handle } from '../common/handle.js';
 import type { Value } from '../common/value.js';
 import { reportError, reportRejection } from '../errors/report.js';
@@ -7,7 +7,8 @@ import { toSampledProbe } from '../probes/adapters.js';
 import { HeldSampler } from '../sampling/held-sampler.js';
 import type { Occasion } from '../sampling/occasion.js';
 import { ProbeSampler } from '../sampling/probe-sampler.js';
-import type { Sample, TimeSampler } from '../sampling/types.js';
+import type { TimeSampler } from '../sampling/time-sampler.js';
+import type { Sample } from '../sampling/types.js';
 
 /** Takes the samples or the events of one export. */
 export interface Writer<T> {

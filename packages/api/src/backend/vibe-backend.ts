@@ -1,10 +1,11 @@
-import type { Check } from '../checks/types.js';
+import type { Check } from '../checks/check.js';
 import type { Handle } from '../common/handle.js';
 import type { Value } from '../common/value.js';
 import type { Events } from '../events/events.js';
 import type { Histogram } from '../histograms/histogram.js';
-import type { Probe, SampledProbe } from '../probes/types.js';
-import type { TimeSampler } from '../sampling/types.js';
+import type { Probe } from '../probes/probe.js';
+import type { SampledProbe } from '../probes/sampled-probe.js';
+import type { TimeSampler } from '../sampling/time-sampler.js';
 
 export const DEFAULT_FLUSH_TIMEOUT_MS = 5000;
 

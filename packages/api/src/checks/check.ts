@@ -1,4 +1,5 @@
 import { type Duration, toMilliseconds } from '../common/duration.js';
+import type { Handle } from '../common/handle.js';
 import { invalid } from '../errors/vibe-error.js';
 import { type EventSeverity, invalidSeverity, isSeverity } from '../events/severity.js';
 import { type Operation, type OperationLike, toOperation } from '../operations/operation.js';
@@ -6,19 +7,29 @@ import { toSampledProbe } from '../probes/adapters.js';
 import type { Source, ValueOf } from '../probes/types.js';
 import { HeldSampler } from '../sampling/held-sampler.js';
 import { ProbeSampler } from '../sampling/probe-sampler.js';
-import { toInterval } from '../sampling/time-sampler.js';
-import type { TimeSampler } from '../sampling/types.js';
+import { type TimeSampler, toInterval } from '../sampling/time-sampler.js';
 import { type CheckSettings, SampledCheck } from './sampled-check.js';
 import type {
-  Check as CheckInterface,
   CheckBuilder,
+  CheckEvent,
   CheckSourceBuilder,
   ConditionBuilder,
   ProbeConditionBuilder,
   SupplierBuilder,
 } from './types.js';
 
-export type Check = CheckInterface;
+/** A condition that is judged at each sample, for as long as a listener, `start()` or a backend holds it. */
+export interface Check {
+  /** Unknown until it has a sample and its windows are full, and while its probe fails or has no value. */
+  readonly state: 'met' | 'unmet' | 'unknown';
+  /** Set for an alert. */
+  readonly severity?: EventSeverity;
+  isConditionsMet(): boolean;
+  start(): Handle;
+  sampleNow(): Promise<void>;
+  /** Hears of changes between met and unmet, starting from unmet, and of repeats. */
+  addListener(listener: (event: CheckEvent) => void): Handle;
+}
 
 const DEFAULT_INTERVAL_MS = 60_000;
 

@@ -8,7 +8,8 @@ import { Follower } from '../sampling/follower.js';
 import type { HeldSampler } from '../sampling/held-sampler.js';
 import { currentOccasion, type Occasion } from '../sampling/occasion.js';
 import type { Outcome, Sample } from '../sampling/types.js';
-import type { Check, CheckEvent } from './types.js';
+import type { Check } from './check.js';
+import type { CheckEvent } from './types.js';
 
 /** Durations are in milliseconds. */
 export interface CheckSettings {

@@ -1,22 +1,9 @@
 import type { Duration } from '../common/duration.js';
-import type { Handle } from '../common/handle.js';
 import type { EventSeverity } from '../events/severity.js';
 import type { OperationLike } from '../operations/operation.js';
 import type { ProbeLike, Source, ValueOf } from '../probes/types.js';
-import type { TimeSampler } from '../sampling/types.js';
-
-/** A condition that is judged at each sample, for as long as a listener, `start()` or a backend holds it. */
-export interface Check {
-  /** Unknown until it has a sample and its windows are full, and while its probe fails or has no value. */
-  readonly state: 'met' | 'unmet' | 'unknown';
-  /** Set for an alert. */
-  readonly severity?: EventSeverity;
-  isConditionsMet(): boolean;
-  start(): Handle;
-  sampleNow(): Promise<void>;
-  /** Hears of changes between met and unmet, starting from unmet, and of repeats. */
-  addListener(listener: (event: CheckEvent) => void): Handle;
-}
+import type { TimeSampler } from '../sampling/time-sampler.js';
+import type { Check } from './check.js';
 
 export interface CheckEvent {
   isConditionsMet(): boolean;

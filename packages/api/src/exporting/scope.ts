@@ -5,7 +5,8 @@ import type { Occasion } from '../sampling/occasion.js';
 import { TimeSlice } from '../time/time-slice.js';
 import { bind, type Binding, type Registry, releaseNow, requireExportable } from './bindings.js';
 import { ExportDraft, type OpenDrafts, toSegments } from './export-draft.js';
-import type { Export, Exportable, ExportBuilder, Vibe } from './types.js';
+import type { Export, Exportable, ExportBuilder } from './types.js';
+import type { Vibe } from './vibe.js';
 
 /** What a Vibe and all its scopes have in common. */
 export interface Shared extends Registry {
@@ -75,7 +76,7 @@ export class Scope implements Vibe {
   }
 
   #add<T>(target: Target, object: T): Export<T> {
-    if (this.#lineage.some((scope) => scope.#destroyed)) {
+    if (this.#lineage.some((scope) => scope.#destroyed !== undefined)) {
       throw new VibeError(
         'VIBE_DESTROYED',
         `"${target.path}" cannot be exported after destroy(). Make a new Vibe or scope`,

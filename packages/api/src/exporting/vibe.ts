@@ -3,9 +3,21 @@ import { hasMethod } from '../common/shape.js';
 import { copyTags, mergeTags, NO_TAGS, type Tags } from '../common/tags.js';
 import { invalid } from '../errors/vibe-error.js';
 import { RootScope } from './root-scope.js';
-import type { Vibe as VibeInterface, VibeBuilder } from './types.js';
+import type { Exportable, ExportBuilder, VibeBuilder } from './types.js';
 
-export type Vibe = VibeInterface;
+/** Connects what an application measures to its backends. */
+export interface Vibe extends AsyncDisposable {
+  /** @example vibe.export(() => queue.length).at('queue', 'length').done() */
+  export<T extends Exportable>(object: T): ExportBuilder<T>;
+  /** The same backends under a path prefix. Destroying a scope removes only its own exports. */
+  scope(...segments: string[]): Vibe;
+  /** Resolves once every backend has started. Rejects with the cause, such as a port in use. */
+  ready(): Promise<void>;
+  /** Samples and delivers now, under each backend's deadline. Never rejects. */
+  flush(): Promise<void>;
+  /** Takes a last sample, flushes and closes, under each backend's deadline. A second call is harmless. */
+  destroy(): Promise<void>;
+}
 
 class Builder implements VibeBuilder {
   readonly #backends = new Set<VibeBackend>();

@@ -62,7 +62,7 @@ export function eventLoopUtilization(): SyncSampledProbe<number> {
         last = builtin('node:perf_hooks').performance.eventLoopUtilization();
         if (!previous) return undefined;
         const active = Math.max(last.active - previous.active, 0);
-        const elapsed = active + last.idle - previous.idle;
+        const elapsed = active + (last.idle - previous.idle);
         return elapsed > 0 ? active / elapsed : undefined;
       },
     };

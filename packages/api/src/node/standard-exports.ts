@@ -1,5 +1,6 @@
 import { type Handle, handleOf } from '../common/handle.js';
-import type { Export, Exportable, Vibe } from '../exporting/types.js';
+import type { Export, Exportable } from '../exporting/types.js';
+import type { Vibe } from '../exporting/vibe.js';
 import { Probe } from '../probes/probe.js';
 import { cpuLimit, cpuTime, cpuUsage, loadAverage } from './cpu.js';
 import { eventLoopDelay, eventLoopUtilization } from './event-loop.js';

@@ -2,16 +2,9 @@ import { hasMethod, isThenable } from '../common/shape.js';
 import { invalid } from '../errors/vibe-error.js';
 import { type Operation, type OperationLike, Stage, toOperation } from '../operations/operation.js';
 import { sampleTime } from '../time/clock.js';
-import type {
-  Probe,
-  ProbeLike,
-  SampledProbe,
-  Sampler,
-  Source,
-  SyncProbe,
-  SyncSampledProbe,
-  WindowedSampler,
-} from './types.js';
+import type { Probe } from './probe.js';
+import type { SampledProbe } from './sampled-probe.js';
+import type { ProbeLike, Sampler, Source, SyncProbe, SyncSampledProbe, WindowedSampler } from './types.js';
 
 // The classes here are as synchronous as their source. The factories that know the source narrow their types.
 

@@ -4,12 +4,12 @@ import { contain, reportError } from '../errors/report.js';
 import { invalid, VibeError } from '../errors/vibe-error.js';
 import { settlesWithin } from '../time/deadline.js';
 import { FactoryProbe, FunctionProbe, toProbe, toSampledProbe } from './adapters.js';
+import type { Probe } from './probe.js';
+import type { SampledProbe } from './sampled-probe.js';
 import type {
   IsSync,
-  Probe,
   ProbeLike,
   ResultOf,
-  SampledProbe,
   Sampler,
   Source,
   SyncProbe,

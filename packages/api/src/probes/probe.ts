@@ -1,9 +1,13 @@
 import { requireFunction } from '../errors/vibe-error.js';
+import type { OperationLike } from '../operations/operation.js';
 import { FunctionProbe } from './adapters.js';
 import { mergedProbe, type MergedProbeBuilder } from './merged.js';
-import type { IsSync, Probe as ProbeInterface, SyncProbe } from './types.js';
+import type { SampledProbe } from './sampled-probe.js';
+import type { IsSync, ProbeShape, SyncProbe } from './types.js';
 
-export type Probe<T> = ProbeInterface<T>;
+export interface Probe<T> extends ProbeShape<T> {
+  apply<O>(operation: OperationLike<NonNullable<T>, O>): SampledProbe<O>;
+}
 
 type ProbeFor<R> = IsSync<R> extends true ? SyncProbe<R> : Probe<Awaited<R>>;
 

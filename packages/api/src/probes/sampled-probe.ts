@@ -1,9 +1,13 @@
 import { requireFunction } from '../errors/vibe-error.js';
+import type { OperationLike } from '../operations/operation.js';
 import { FactoryProbe, toSampledProbe } from './adapters.js';
 import { mergedSampledProbe, type MergedSampledProbeBuilder } from './merged.js';
-import type { IsSync, ResultOf, SampledProbe as SampledProbeInterface, Source, SyncSampledProbe } from './types.js';
+import type { IsSync, ResultOf, SampledProbeShape, Source, SyncSampledProbe } from './types.js';
 
-export type SampledProbe<T> = SampledProbeInterface<T>;
+/** A value that depends on when it was last read, so each reader makes a sampler of its own. */
+export interface SampledProbe<T> extends SampledProbeShape<T> {
+  apply<O>(operation: OperationLike<NonNullable<T>, O>): SampledProbe<O>;
+}
 
 type SampledProbeFor<R> =
   IsSync<R> extends true ? SyncSampledProbe<NonNullable<R>> : SampledProbe<NonNullable<Awaited<R>>>;

@@ -1,14 +1,12 @@
 import type { OperationLike } from '../operations/operation.js';
+import type { Probe } from './probe.js';
+import type { SampledProbe } from './sampled-probe.js';
 
 /** A value that can be read at any time, with no effect on later reads. */
 export interface ProbeShape<T> {
   read(): T | PromiseLike<T>;
   /** True for a total that only grows. */
   readonly monotonic?: boolean;
-}
-
-export interface Probe<T> extends ProbeShape<T> {
-  apply<O>(operation: OperationLike<NonNullable<T>, O>): SampledProbe<O>;
 }
 
 export interface SyncProbe<T> extends Probe<T> {
@@ -28,11 +26,6 @@ export interface SyncSampler<T> extends Sampler<T> {
 
 export interface SampledProbeShape<T> {
   create(): Sampler<T>;
-}
-
-/** A value that depends on when it was last read, so each reader makes a sampler of its own. */
-export interface SampledProbe<T> extends SampledProbeShape<T> {
-  apply<O>(operation: OperationLike<NonNullable<T>, O>): SampledProbe<O>;
 }
 
 export interface SyncSampledProbe<T> extends SampledProbe<T> {

@@ -5,7 +5,8 @@ import { requireFunction } from '../errors/vibe-error.js';
 import { type Operation, type OperationLike, Stage, toOperation } from '../operations/operation.js';
 import { Follower } from './follower.js';
 import { currentOccasion, type Occasion } from './occasion.js';
-import type { Outcome, Sample, TimeSampler } from './types.js';
+import type { TimeSampler } from './time-sampler.js';
+import type { Outcome, Sample } from './types.js';
 
 /** The part that all time samplers share: they run while they are held. */
 export abstract class HeldSampler<T> implements TimeSampler<T> {

@@ -1,7 +1,8 @@
 import { isThenable } from '../common/shape.js';
 import { contain } from '../errors/report.js';
 import { VibeError } from '../errors/vibe-error.js';
-import type { SampledProbe, WindowedSampler } from '../probes/types.js';
+import type { SampledProbe } from '../probes/sampled-probe.js';
+import type { WindowedSampler } from '../probes/types.js';
 import { sampleTime } from '../time/clock.js';
 import { Schedule, type Task } from '../time/schedule.js';
 import { HeldSampler } from './held-sampler.js';

@@ -1,14 +1,29 @@
 import { type Duration, toMilliseconds } from '../common/duration.js';
+import type { Handle } from '../common/handle.js';
 import { invalid } from '../errors/vibe-error.js';
 import type { OperationLike } from '../operations/operation.js';
 import { toSampledProbe } from '../probes/adapters.js';
-import type { SampledProbe, Source, ValueOf } from '../probes/types.js';
+import type { SampledProbe } from '../probes/sampled-probe.js';
+import type { Source, ValueOf } from '../probes/types.js';
 import { ProbeSampler } from './probe-sampler.js';
-import type { TimeSampler as TimeSamplerInterface } from './types.js';
+import type { Sample } from './types.js';
+
+/** Samples on an interval, for as long as a listener, `start()`, a backend, a check or a derived sampler holds it. */
+export interface TimeSampler<T> {
+  readonly lastSample: Sample<T> | undefined;
+  /** The last sample, unless the probe has since failed, hung or had no value. What a pull backend should show. */
+  readonly currentSample: Sample<T> | undefined;
+  addListener(listener: (sample: Sample<T>) => void): Handle;
+  start(): Handle;
+  /** Takes a sample out of turn. Resolves once the probe has answered or failed. */
+  sampleNow(): Promise<void>;
+  /** A sampler that applies the operation to each sample of this one. */
+  apply<O>(operation: OperationLike<T, O>): TimeSampler<O>;
+  /** Another name for `apply`. */
+  applyResampling<O>(operation: OperationLike<T, O>): TimeSampler<O>;
+}
 
 export const DEFAULT_INTERVAL_MS = 10_000;
-
-export type TimeSampler<T> = TimeSamplerInterface<T>;
 
 export interface TimeSamplerBuilder<T> {
   /** Defaults to 10 seconds. */
