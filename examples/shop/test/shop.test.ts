@@ -1,0 +1,69 @@
+import { createServer } from 'node:net';
+import { expect, onTestFinished, test, vi } from 'vitest';
+import { startNode } from '../../../test/support/child.js';
+import { startInfluxd } from '../../../test/support/influxd.js';
+import { connectJmx, java, startJvm } from '../../../test/support/jmx-client.js';
+import { startSmtp } from '../../../test/support/smtp.js';
+
+const PATIENCE = { timeout: 60_000, interval: 100 };
+
+async function startShop(env) {
+  const shop = startNode(['examples/shop/dist/main.js'], { env: { LOG_LEVEL: 'info', ...env }, timeout: 170_000 });
+  onTestFinished(() => void shop.child.kill('SIGKILL'));
+  const printed = (pattern) => vi.waitFor(() => expect(shop.output.stdout).toMatch(pattern), PATIENCE);
+  await printed(/The shop is open/);
+  return { ...shop, printed, place: (name) => new RegExp(`^  ${name} +(.*)$`, 'm').exec(shop.output.stdout)[1] };
+}
+
+test(
+  'the demo alerts by itself, reaches every backend, is managed, and ends with a last flush',
+  { timeout: 180_000 },
+  async () => {
+    const [influxd, smtp, jvm] = [await startInfluxd(), await startSmtp(), startJvm()];
+    onTestFinished(() => Promise.all([influxd.stop(), smtp.stop(), jvm.close()]));
+    await influxd.createDatabase('shop');
+    const { child, output, exited, printed, place } = await startShop({
+      CONSOLE_PORT: '0',
+      JMX_PORT: '0',
+      PROMETHEUS_PORT: '0',
+      INFLUX_URL: influxd.url,
+      INFLUX_USER: influxd.user,
+      INFLUX_PASSWORD: influxd.password,
+      SMTP_HOST: smtp.host,
+      SMTP_PORT: `${smtp.port}`,
+    });
+    expect(output.stdout.trim()).toMatch(/^Console /);
+    expect(await (await fetch(place('Console'))).text()).toContain('<script');
+
+    await printed(/error db\/overloaded +Check is met/);
+    await vi.waitFor(() => expect(smtp.mails[0]?.subject).toBe('ERROR event for db/overloaded'), PATIENCE);
+    expect(await (await fetch(place('Prometheus'))).text()).toMatch(
+      /^http_requests_seconds_count{route="\/products"} [1-9]/m,
+    );
+
+    const client = await connectJmx(jvm, place('JMX'));
+    await client.set('shop:name=Database', 'poolSize', java.int(50));
+    await client.set('vibe:type=LogLevels', 'terminal', 'debug');
+    await printed(/Check is no longer met/);
+    await printed(/debug shop\/orders +Order \d+ placed/);
+
+    child.kill('SIGINT');
+    const { code, stdout, stderr } = await exited;
+    expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
+    expect(stdout).toMatch(/last flush:[^]*http\/requests {route=\/products} +samples=\d+/);
+    const logged = [...stdout.matchAll(/http\/requests .* samples=(\d+)/g)].reduce(
+      (sum, [, count]) => sum + Number(count),
+      0,
+    );
+    expect(await influxd.rows('SELECT sum(samples) FROM "http/requests"', 'shop')).toMatchObject([{ sum: logged }]);
+  },
+);
+
+test('it picks another port where the usual one is taken', async () => {
+  // If this fails to listen, the port is taken all the same.
+  const squatter = createServer();
+  await new Promise((resolve) => squatter.on('error', resolve).listen(9010, '127.0.0.1', resolve));
+  onTestFinished(() => void squatter.close());
+  const { place } = await startShop({ CONSOLE_PORT: '0', PROMETHEUS_PORT: '0' });
+  expect(place('JConsole')).toMatch(/^jconsole 127\.0\.0\.1:(?!9010$)\d+$/);
+});
