@@ -1,7 +1,10 @@
 import { randomUUID } from 'node:crypto';
 import { badRequest } from './failure.js';
 
-export const MAX_NESTING = 32;
+const MAX_NESTING = 32;
+/** Parsing cannot yield to the event loop, and its time follows the number of values more than the size. */
+const MAX_VALUES = 100_000;
+const MAX_EXACT_NUMBERS = 10_000;
 /** A double holds any number of this many digits. */
 const EXACT_DIGITS = 15;
 
@@ -47,24 +50,33 @@ export function parseJson(text: string): Json {
     marked += `${text.slice(from, start)}"${mark}${text.slice(start, end)}"`;
     from = end;
   }
-  return JSON.parse(marked + text.slice(from), (_key, value: unknown) =>
-    typeof value === 'string' && value.startsWith(mark) ? new ExactNumber(value.slice(mark.length)) : value,
-  ) as Json;
+  return unmark(JSON.parse(marked + text.slice(from)), mark) as Json;
 }
 
-/** Checks the nesting, and finds where the numbers that a double would change start and end. */
+function unmark(value: unknown, mark: string): unknown {
+  if (typeof value === 'string') return value.startsWith(mark) ? new ExactNumber(value.slice(mark.length)) : value;
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map((item) => unmark(item, mark));
+  return Object.fromEntries(Object.entries(value).map(([key, item]) => [key, unmark(item, mark)]));
+}
+
+/** Checks the limits, and finds where the numbers that a double would change start and end. */
 function scan(text: string): [number, number][] {
   const inexact: [number, number][] = [];
   const number = /[\d.eE+-]+/y;
   let depth = 0;
+  let values = 1;
   for (let at = 0; at < text.length; at++) {
     const character = text.charAt(at);
     if (character === '"') {
       for (at++; at < text.length && text[at] !== '"'; at++) if (text[at] === '\\') at++;
     } else if (character === '[' || character === '{') {
       if (++depth > MAX_NESTING) throw tooDeep();
+      values++;
     } else if (character === ']' || character === '}') {
       depth--;
+    } else if (character === ',') {
+      values++;
     } else if (character === '-' || (character >= '0' && character <= '9')) {
       number.lastIndex = at;
       number.test(text);
@@ -72,6 +84,9 @@ function scan(text: string): [number, number][] {
       if (literal.length > EXACT_DIGITS || String(Number(literal)) !== literal) inexact.push([at, number.lastIndex]);
       at = number.lastIndex - 1;
     }
+    if (values > MAX_VALUES) throw badRequest(`The JSON has more than ${MAX_VALUES} values`);
+    if (inexact.length > MAX_EXACT_NUMBERS)
+      throw badRequest(`The JSON has more than ${MAX_EXACT_NUMBERS} numbers whose digits a double would change`);
   }
   return inexact;
 }

@@ -32,7 +32,7 @@ function withoutPrefix(segments: string[]): string[] {
     if (segment === 'jolokia') return segments.slice(at + 1);
     if (TYPES.has(segment.toLowerCase())) return segments.slice(at);
     // An object name is never part of a prefix, so what stands before it is a mistyped request type.
-    if (/:.*[=*]/.test(segment)) return segments.slice(Math.max(at - 1, 0));
+    if (/^[^:]*:.*[=*]/.test(segment)) return segments.slice(Math.max(at - 1, 0));
   }
   return [];
 }

@@ -95,6 +95,8 @@ test.each([
   [{ body: '{"type":' }, 400, /JSON is invalid/],
   [{ body: '' }, 400, /JSON is invalid/],
   [{ body: '['.repeat(500_000) }, 400, /nested more than 32/],
+  [{ body: Array(100_000).fill(0) }, 400, /more than 100000 values/],
+  [{ body: `[${Array(10_001).fill('1.0')}]` }, 400, /more than 10000 numbers/],
   [{ body: Array(10_001).fill(0) }, 413, /at most 10000/],
   [{ path: '/read/%zz' }, 400, /percent escape/],
   [{ path: 'x' }, 404, /at \/jolokia/],
@@ -117,6 +119,7 @@ test('a long answer arrives whole, and lets the event loop turn meanwhile', asyn
   const beans = Object.values((await get('/read/many:*')).value);
   expect(beans).toHaveLength(10_000);
   expect(beans.at(-1).turn).toBeGreaterThan(beans[0].turn);
+  expect((await get(`/read/many:*/${[...Array(101).keys()]}`)).error).toMatch(/more than 1000000/);
   expect(Object.keys((await get('/list/many')).value)).toHaveLength(10_000);
 });
 

@@ -1,13 +1,15 @@
 import { excerpt, JmxError } from '../../errors.js';
 import type { ObjectName } from '../../names/object-name.js';
 import type { AttributeResult, MBeanConnection } from '../../server/connection.js';
-import { errorTypeOf } from '../failure.js';
+import { badRequest, errorTypeOf } from '../failure.js';
 import { select } from '../inner-path.js';
 import type { Json, JsonObject } from '../json.js';
 import type { Options } from '../options.js';
 import type { JolokiaRequest } from '../request.js';
 import { toJson } from '../to-json.js';
 import { mapBeans } from './each-bean.js';
+
+const MAX_PATTERN_READS = 1_000_000;
 
 export async function read(request: JolokiaRequest, connection: MBeanConnection): Promise<Json> {
   const name = request.mbean();
@@ -44,6 +46,9 @@ async function readPattern(
   const names = await connection.queryNames(pattern);
   const shown = excerpt(String(pattern));
   if (names.length === 0) throw new JmxError('INSTANCE_NOT_FOUND', `No MBean fits the pattern ${shown}`);
+  if (names.length * (attributes?.length ?? 1) > MAX_PATTERN_READS) {
+    throw badRequest(`The MBeans that fit ${shown}, times the attributes named, are more than ${MAX_PATTERN_READS}`);
+  }
 
   const found = await mapBeans(names, async (name) => {
     const results = await connection.getAttributes(name, attributes).catch((error: JmxError) => {
