@@ -73,7 +73,9 @@ export function memoryBean(): MBean {
 export function memoryPoolBeans(): [string, MBean][] {
   const spaceUsage = (name: string) => () => {
     const space = getHeapSpaceStatistics().find(({ space_name }) => space_name === name);
-    return space && usage(space.space_used_size, space.space_size);
+    // The old generation's spaces share the heap's limit. V8 does not tell the young one's.
+    const limit = name.startsWith('new_') ? undefined : getHeapStatistics().heap_size_limit;
+    return space && usage(space.space_used_size, space.space_size, limit);
   };
   return [
     ...heapSpaceNames().map((name) => pool(name, 'HEAP', spaceUsage(name))),

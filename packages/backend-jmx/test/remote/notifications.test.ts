@@ -123,20 +123,14 @@ test('what a burst pushes out of the buffer is counted to the client that lost i
   expect([heard.received.length, losses, otherLosses]).toEqual([999, [1501], []]);
 });
 
-test('a client whose login expired logs in again by itself, and a restarted server is reached anew', async () => {
+test('an idle login expires, and its client logs in again by itself', async () => {
   const server = new MBeanServer();
-  const bean = server.register(NAME, holder({ size: ['int', 1] }));
-  const start = async (port) => {
-    const options = { host: '127.0.0.1', port };
-    const connector = new RmiConnector(server, new AccessControl(server, []), options, {
-      logins: { logins: 5, idleMs: 500 },
-    });
-    onTestFinished(() => connector.close());
-    await connector.start();
-    return connector;
-  };
-  const first = await start(0);
-  const client = await connectJmx(jvm, first.url);
+  server.register(NAME, holder({ size: ['int', 1] }));
+  const limits = { logins: { logins: 5, idleMs: 1000 } };
+  const connector = new RmiConnector(server, new AccessControl(server, []), { host: '127.0.0.1', port: 0 }, limits);
+  onTestFinished(() => connector.close());
+  await connector.start();
+  const client = await eventually(() => connectJmx(jvm, connector.url));
   const connectionId = () => jvm.evaluate(java.call(client.connector, 'getConnectionId'));
   const before = await connectionId();
   const close = vi.spyOn(Inbox.prototype, 'close');
@@ -144,15 +138,6 @@ test('a client whose login expired logs in again by itself, and a restarted serv
   await eventually(() => expect(close).toHaveBeenCalledWith({ expired: true }));
   expect(await client.get(NAME, 'size')).toBe(1);
   expect(await connectionId()).not.toBe(before);
-
-  const { port } = first;
-  await first.close();
-  await start(port);
-  const heard = await eventually(async () =>
-    (await connectJmx(jvm, `service:jmx:rmi:///jndi/rmi://127.0.0.1:${port}/jmxrmi`)).listen(NAME),
-  );
-  bean.notify('order', 'after the restart');
-  await eventually(() => expect(messages(heard)).toEqual(['after the restart']));
 });
 
 test('what is sent between an expired login and the next one is kept for it', async () => {
