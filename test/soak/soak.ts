@@ -11,17 +11,19 @@ import { repeatUntil, troublesFor } from './troubles.js';
 const MINUTES = Number(process.env.SOAK_MINUTES ?? 10);
 const PATIENCE = { timeout: 30_000, interval: 500 };
 
-/** How far the last quarter's median may lie above that of the quarter before. The first half is for filling up. */
+/**
+ * How far the last quarter's lowest reading may lie above that of the quarter before. Load lifts the readings
+ * for a while, but only a leak lifts the lowest. The first half is for filling up.
+ */
 const ALLOWED_GROWTH = { heap: 512 * 1024, handles: 5, listeners: 2 };
 
-const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];
 const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
 
 async function measureUntil(endsAt, service) {
   const usages = [];
   for (; Date.now() < endsAt; await sleep(5000)) usages.push(await service.ask('usage'));
   const quarter = (i) => usages.slice((i * usages.length) >> 2, ((i + 1) * usages.length) >> 2);
-  const byQuarter = (name) => [0, 1, 2, 3].map((i) => median(quarter(i).map((usage) => usage[name])));
+  const byQuarter = (name) => [0, 1, 2, 3].map((i) => Math.min(...quarter(i).map((usage) => usage[name])));
   return Object.fromEntries(Object.keys(ALLOWED_GROWTH).map((name) => [name, byQuarter(name)]));
 }
 
@@ -92,7 +94,7 @@ test(
 
     console.log({ ...Object.fromEntries(counts), 'series made': recorded.series, influx, mail, reports });
     console.table(rows);
-    console.log('Medians of the four quarters:', usage);
+    console.log('The lowest reading of each quarter:', usage);
 
     for (const [name, count] of counts) expect.soft(count, name).toBeGreaterThan(0);
     for (const [name, { recorded, arrived }] of Object.entries(rows)) expect.soft(arrived, name).toBe(recorded);

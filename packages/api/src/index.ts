@@ -7,6 +7,9 @@ export type { Snapshot, Value } from './common/value.js';
 export { onError } from './errors/report.js';
 export { VibeError } from './errors/vibe-error.js';
 
+export type { LoadAverage } from './node/cpu.js';
+export type { EventLoopDelay } from './node/event-loop.js';
+export type { GarbageCollection, Memory } from './node/memory.js';
 export { NodeProbes } from './node/node-probes.js';
 export { Counter } from './probes/counter.js';
 export { Gauge } from './probes/gauge.js';

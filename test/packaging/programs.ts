@@ -1,0 +1,74 @@
+/** For each package, a program's use of it. `lib` is the package, and `backend` is added to the Vibe. */
+export const USES = {
+  'backend-logging': `backend = lib.LoggingBackend.builder().logSamples().build();`,
+  'backend-testkit': `backend = new lib.MemoryBackend(); check = () => assert.equal(backend.lastValue('jobs'), 3);`,
+  'backend-influxdb': `
+    let writes = 0;
+    const server = http.createServer((request, response) => request.resume().on('end', () => response.writeHead(204).end(void writes++)));
+    await once(server.listen(0, '127.0.0.1').unref(), 'listening');
+    backend = lib.InfluxDBBackend.builder().withUrl('http://127.0.0.1:' + server.address().port).v1().withDatabase('db').done().build();
+    check = () => assert.ok(writes > 0 && backend.stats.read().written > 0);`,
+  'backend-mail': `
+    backend = lib.MailBackend.builder().withSender('app@example.org').addRecipient('ops@example.org')
+      .withSmtpServer('127.0.0.1', Number(process.argv[2])).build();
+    check = () => assert.equal(backend.stats.read().sent, 1);`,
+  'backend-prometheus': `
+    backend = lib.PrometheusBackend.builder().withPort(0).build();
+    check = async () => assert.match(await (await fetch('http://127.0.0.1:' + backend.port + '/metrics')).text(), /^jobs_total 3$/m);`,
+  'backend-jmx': `
+    backend = lib.JmxBackend.builder().withPort(0).withHttpPort(0).build();
+    check = async () => {
+      const response = await fetch('http://127.0.0.1:' + backend.httpPort + '/jolokia/read/vibe:name=jobs/currentValue');
+      assert.equal((await response.json()).value, 3);
+    };`,
+  console: `
+    const jmx = jmxLib.JmxBackend.builder().withPort(false).build();
+    builder.withBackend(jmx);
+    backend = lib.WebConsole.builder().withJmx(jmx).withPort(0).build();
+    check = async () => assert.match(await (await fetch('http://127.0.0.1:' + backend.port)).text(), /<script/);`,
+  measure: `
+    lib.measure.time('step', () => 1);
+    check = async () => {
+      await lib.measure.save('points.xml');
+      await lib.measure.load('points.xml');
+      assert.match(lib.measure.report('csv'), /step/);
+    };`,
+};
+
+/** The packages of ours that a program needs beside this one. */
+export const companionsOf = (name) => (name === 'console' ? ['api', 'backend-jmx'] : ['api']);
+
+/** A program that ends by printing "ok", as an ES module or as CommonJS. */
+export function programFor(name, format) {
+  const modules = {
+    assert: 'node:assert',
+    http: 'node:http',
+    events: 'node:events',
+    api: '@vibe/api',
+    lib: `@vibe/${name}`,
+    ...(name === 'console' && { jmxLib: '@vibe/backend-jmx' }),
+  };
+  const load = ([variable, module]) =>
+    format === 'mjs' ? `import * as ${variable} from '${module}';` : `const ${variable} = require('${module}');`;
+  return `
+    ${Object.entries(modules).map(load).join('\n')}
+    (async () => {
+      const { once } = events;
+      const builder = api.Vibe.builder();
+      let backend, check;
+      api.onError((error) => { console.error(error); process.exitCode = 1; });
+      ${USES[name]}
+      const vibe = builder.withBackend(backend).build();
+      await vibe.ready();
+      vibe.export(new api.Counter()).at('jobs').done().get().increase(3);
+      vibe.export(api.Events.builder().build()).at('alerts').done().get().register('on fire', 'ERROR');
+      const timer = api.Timer.builder().build();
+      timer.record(5);
+      timer.merge(timer.toJSON());
+      assert.equal(timer.read().samples, 2);
+      await vibe.flush();
+      await check?.();
+      await vibe.destroy();
+      console.log('ok');
+    })();`;
+}
