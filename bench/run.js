@@ -6,11 +6,12 @@ import * as accuracy from './cases/accuracy.js';
 import * as calls from './cases/calls.js';
 import * as http from './cases/http.js';
 import * as imports from './cases/imports.js';
+import * as influxdb from './cases/influxdb.js';
 import * as memory from './cases/memory.js';
 import * as scaling from './cases/scaling.js';
 import * as scrapes from './cases/scrapes.js';
 
-const SECTIONS = [calls, scrapes, memory, imports, accuracy, scaling, http];
+const SECTIONS = [calls, scrapes, influxdb, memory, imports, accuracy, scaling, http];
 const PEERS = ['prom-client', '@platformatic/prom-client', '@opentelemetry/sdk-metrics', '@influxdata/influxdb-client'];
 
 function withVersion(name) {

@@ -1,6 +1,6 @@
 // What one call costs the application.
 import assert from 'node:assert/strict';
-import { now } from '../support/meters.js';
+import { now, startBusyClock } from '../support/meters.js';
 import { ratioTable } from '../support/report.js';
 import { eachLibrary, lowest, takeTurns } from '../support/subjects.js';
 import { durations, randomNumbers, TAG_NAMES, tagSets, warmOtherFamilies } from '../support/workload.js';
@@ -101,9 +101,9 @@ export async function prepare({ open }, { name }) {
 
   async function millisecondsPerCall(count) {
     calls += count;
-    const startedAt = now();
+    const elapsed = startBusyClock();
     await (CASES[name].isAsync ? repeatAsync : repeat)(call, count);
-    return (now() - startedAt) / count;
+    return elapsed() / count;
   }
 
   let best = Infinity;

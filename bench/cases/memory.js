@@ -41,7 +41,10 @@ export async function prepare({ open }, { name }) {
   const values = durations(100_003);
   const increase = !timer && library.counter('measured', TAG_NAMES);
   const { record } = timer ? library.timer('measured', { ...timer, tagNames: TAG_NAMES }) : {};
-  await scrape(port);
+  // A rehearsal, so that compiled code does not count as the series' memory.
+  const rehearse = library.counter('rehearsal', TAG_NAMES);
+  for (const tags of tagSets(5000)) rehearse({ ...tags, route: `/other${tags.route}` });
+  for (let i = 0; i < 3; i++) await scrape(port);
 
   return {
     async measure() {

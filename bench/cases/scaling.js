@@ -1,5 +1,5 @@
 // What a series costs Vibe as their number grows.
-import { memoryInUse, now, scrape, serve } from '../support/meters.js';
+import { memoryInUse, scrape, serve, startBusyClock } from '../support/meters.js';
 import { figure, table } from '../support/report.js';
 import { lowest, takeTurns } from '../support/subjects.js';
 import { durations, TAG_NAMES, tagSets, warmOtherFamilies } from '../support/workload.js';
@@ -18,12 +18,12 @@ export async function prepare({ open }, { name, size }) {
     const increase = name === 'scaling-counters' && library.counter('measured', TAG_NAMES);
     const { record } = increase ? {} : library.timer('measured', { tagNames: TAG_NAMES });
     return () => {
-      const startedAt = now();
+      const elapsed = startBusyClock();
       for (const tags of all) {
         if (increase) increase(tags);
         else record(values[next++ % values.length], tags);
       }
-      return ((now() - startedAt) * 1e6) / size;
+      return (elapsed() * 1e6) / size;
     };
   }
 

@@ -19,16 +19,21 @@ export async function memoryInUse() {
 }
 
 /**
- * Returns a function that ends the watch and gives the longest turn of the event loop, in milliseconds. A turn counts
- * for no more than the processor time that it used, which leaves out what other programs on the machine took.
+ * Returns a function that gives the milliseconds since this call, for work that never waits. They count for no more
+ * than the processor time used, which leaves out what other programs on the machine took.
  */
+export function startBusyClock() {
+  const [startedAt, cpuBefore] = [now(), cpuTime()];
+  return () => Math.min(now() - startedAt, cpuTime() - cpuBefore);
+}
+
+/** Returns a function that ends the watch and gives the longest turn of the event loop, in milliseconds. */
 export function watchStalls() {
-  let last = [now(), cpuTime()];
+  let sinceTick = startBusyClock();
   let longest = 0;
   const tick = () => {
-    const times = [now(), cpuTime()];
-    longest = Math.max(longest, Math.min(times[0] - last[0], times[1] - last[1]));
-    last = times;
+    longest = Math.max(longest, sinceTick());
+    sinceTick = startBusyClock();
   };
   const timer = setInterval(tick, 1);
   return () => {

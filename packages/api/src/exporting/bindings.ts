@@ -25,6 +25,8 @@ export interface Binding {
 /** What the backends gave for one series: with one backend its handle, which spares an array for each member. */
 type Handles = BackendHandle | undefined | (BackendHandle | undefined)[];
 
+const NO_SERIES = Symbol('no series');
+
 export function requireExportable(object: unknown): void {
   if (!(object instanceof TaggedFamily)) kindOf(object);
 }
@@ -49,41 +51,55 @@ export function releaseNow(binding: Binding): void {
 class FamilyBinding implements Binding {
   readonly #registry: Registry;
   readonly #target: Target;
-  readonly #names: readonly string[];
-  readonly #series = new Map<Entry, Handles>();
+  readonly #family: AnyFamily;
+  /** By the slot of each member that is exported as a series. */
+  readonly #handles: (Handles | typeof NO_SERIES)[] = [];
   readonly #innerFamilies = new Map<Entry, Binding>();
   readonly #watching: Handle;
+  #isReleased = false;
 
   constructor(registry: Registry, target: Target, family: AnyFamily) {
     this.#registry = registry;
     this.#target = target;
-    this.#names = family.names;
+    this.#family = family;
     if (!registry.names.claim(target.path, target.tags, family.names)) throw duplicate(target);
-    registry.names.expectMembers(target.path, () => Array.from(this.#series.keys(), (entry) => this.#tagsOf(entry)));
-    this.#watching = family.watch(({ entry, isAdded }) => (isAdded ? this.#add(entry) : this.#removeNow(entry)));
-    for (const entry of [...family.entries]) this.#add(entry);
+    registry.names.expectMembers(target.path, () =>
+      [...family.entries].filter((entry) => this.#isSeries(entry)).map((entry) => this.#tagsOf(entry)),
+    );
+    this.#watching = family.watch(({ entry, tags }) => (tags ? this.#add(entry, tags) : this.#removeNow(entry)));
+    for (const entry of [...family.entries]) this.#add(entry, family.tagsOf(entry));
   }
 
   *release(occasion: Occasion): Iterable<void> {
+    // It goes on watching, for the members that are removed before their turn.
+    this.#isReleased = true;
+    for (const entry of [...this.#family.entries]) {
+      if (this.#isSeries(entry)) yield this.#removeSeries(entry, occasion);
+    }
     this.#watching.release();
-    for (const entry of this.#series.keys()) yield this.#removeSeries(entry, occasion);
     for (const inner of this.#innerFamilies.values()) yield* inner.release(occasion);
-    this.#registry.names.free(this.#target.path, this.#target.tags, this.#names);
+    this.#registry.names.free(this.#target.path, this.#target.tags, this.#family.names);
+  }
+
+  #isSeries({ slot }: Entry): boolean {
+    return slot < this.#handles.length && this.#handles[slot] !== NO_SERIES;
   }
 
   #tagsOf(entry: Entry): TextTags {
-    return mergeTags(this.#target.tags, entry.tags);
+    return mergeTags(this.#target.tags, this.#family.tagsOf(entry));
   }
 
-  #add(entry: Entry): void {
-    const { member } = entry;
-    const target = { ...this.#target, tags: this.#tagsOf(entry) };
+  #add(entry: Entry, tags: TextTags): void {
+    if (this.#isReleased) return;
+    const { member, slot } = entry;
+    while (this.#handles.length <= slot) this.#handles.push(NO_SERIES);
+    const target = { ...this.#target, tags: mergeTags(this.#target.tags, tags) };
     try {
       if (member instanceof TaggedFamily)
         return void this.#innerFamilies.set(entry, bind(this.#registry, target, member));
       requireExportable(member);
       if (!this.#registry.names.claimMember(target.path, target.tags)) throw duplicate(target);
-      this.#series.set(entry, exportSeries(this.#registry, target, member));
+      this.#handles[slot] = exportSeries(this.#registry, target, member);
     } catch (error) {
       reportError(error, `A member of the family at ${target.path}`);
     }
@@ -93,12 +109,12 @@ class FamilyBinding implements Binding {
     const inner = this.#innerFamilies.get(entry);
     this.#innerFamilies.delete(entry);
     if (inner) releaseNow(inner);
-    else if (this.#series.has(entry)) this.#removeSeries(entry, { followsLastSample: false });
+    else if (this.#isSeries(entry)) this.#removeSeries(entry, { followsLastSample: false });
   }
 
   #removeSeries(entry: Entry, occasion: Occasion): void {
-    const handles = this.#series.get(entry);
-    this.#series.delete(entry);
+    const handles = this.#handles[entry.slot] as Handles;
+    this.#handles[entry.slot] = NO_SERIES;
     this.#registry.names.freeMember(this.#target.path, this.#tagsOf(entry));
     releaseSeries(this.#registry, this.#target.path, handles, occasion);
   }

@@ -9,54 +9,117 @@ const WIDTHS = [
 
 const NONE = new Uint8Array(0);
 
-/** The counts of a span of buckets, in the narrowest array that holds them. They never wrap. */
+/** Up to here a list is smaller than the array for a usual range of timings, and quicker to read. */
+const LONGEST_LIST = 80;
+
+/** The array grows in steps of this many buckets, so that values that creep up do not copy it each time. */
+const STEP = 64;
+
+/**
+ * How many values each bucket has. A few values are a sorted list of their buckets. More are the counts of
+ * the span of buckets that was hit, in the narrowest array that holds them, so they never wrap.
+ */
 export class Counts {
+  #list: number[] | undefined = [];
+  #array: CountArray = NONE;
   /** The bucket that `array[0]` counts. */
-  offset = 0;
-  array: CountArray = NONE;
+  #offset = 0;
   #width: (typeof WIDTHS)[number] = WIDTHS[0];
 
-  /** Adds `counts[i]` to bucket `offset + i`, for `i` from `start` up to `end`. */
-  add(counts: CountArray, offset: number, start = 0, end = counts.length): void {
-    if (start >= end) return;
-    this.#cover(offset + start, offset + end);
-    const shift = offset - this.offset;
-    for (let i = start; i < end; i++) {
-      const count = counts[i]!;
-      if (count === 0) continue;
-      const sum = this.array[i + shift]! + count;
-      if (sum > this.#width.limit) this.#widenFor(sum);
-      this.array[i + shift] = sum;
+  /** Adds one to each of the first `length` buckets, which lie from `lowest` to `highest`. */
+  addEach(buckets: Uint16Array, length: number, lowest: number, highest: number): void {
+    const list = this.#list;
+    if (list !== undefined && list.length + length <= LONGEST_LIST) {
+      for (let i = 0; i < length; i++) insertSorted(list, buckets[i]!);
+      return;
     }
+    this.#cover(lowest, highest);
+    const array = this.#array;
+    const offset = this.#offset;
+    const { limit } = this.#width;
+    let i = 0;
+    while (i < length && array[buckets[i]! - offset]! < limit) array[buckets[i++]! - offset]!++;
+    // Only after a count has reached the limit.
+    while (i < length) this.#increase(buckets[i++]!, 1);
+  }
+
+  add(bucket: number, count: number): void {
+    const list = this.#list;
+    if (list !== undefined && list.length + count <= LONGEST_LIST) {
+      for (let i = 0; i < count; i++) insertSorted(list, bucket);
+    } else {
+      this.#cover(bucket, bucket);
+      this.#increase(bucket, count);
+    }
+  }
+
+  addTo(other: Counts): void {
+    if (!this.#list) other.#cover(this.#offset, this.#offset + this.#array.length - 1);
+    this.forEach((bucket, count) => other.add(bucket, count));
+  }
+
+  /** Visits the buckets that have values, in ascending order. A bucket may come several times, with a part each. */
+  forEach(visit: (bucket: number, count: number) => void): void {
+    if (this.#list) return this.#list.forEach((bucket) => visit(bucket, 1));
+    const array = this.#array;
+    for (let i = 0; i < array.length; i++) if (array[i]! > 0) visit(this.#offset + i, array[i]!);
   }
 
   /** The bucket of each rank, in one pass. The ranks ascend from 1, and none exceeds the sum of the counts. */
   bucketsAt(ranks: readonly number[]): number[] {
-    const { array, offset } = this;
+    const list = this.#list;
+    if (list) return ranks.map((rank) => list[rank - 1]!);
+    const array = this.#array;
+    const buckets: number[] = [];
     let next = 0;
     let seen = 0;
-    return ranks.map((rank) => {
+    for (const rank of ranks) {
+      // Eight at a time, for as long as the rank is further off.
+      for (let sum; next + 8 <= array.length && seen + (sum = sumOfEight(array, next)) < rank; next += 8) seen += sum;
       while (seen < rank && next < array.length) seen += array[next++]!;
-      return offset + next - 1;
-    });
+      buckets.push(this.#offset + next - 1);
+    }
+    return buckets;
   }
 
-  #cover(start: number, end: number): void {
-    const { array, offset } = this;
-    if (array === NONE) {
-      this.offset = start;
-      this.array = new this.#width.Array(end - start);
-    } else if (start < offset || end > offset + array.length) {
-      this.offset = Math.min(start, offset);
-      this.array = new this.#width.Array(Math.max(end, offset + array.length) - this.offset);
-      this.array.set(array, offset - this.offset);
+  #increase(bucket: number, count: number): void {
+    const sum = this.#array[bucket - this.#offset]! + count;
+    if (sum > this.#width.limit) {
+      this.#width = WIDTHS.find(({ limit }) => sum <= limit)!;
+      this.#resize(this.#offset, this.#offset + this.#array.length);
+    }
+    this.#array[bucket - this.#offset] = sum;
+  }
+
+  /** Makes sure of an array that has these buckets. */
+  #cover(lowest: number, highest: number): void {
+    const list = this.#list;
+    const end = this.#offset + this.#array.length;
+    if (list) {
+      this.#list = undefined;
+      this.#resize(Math.min(lowest, list[0] ?? lowest), Math.max(highest, list.at(-1) ?? highest) + 1);
+      for (const bucket of list) this.#increase(bucket, 1);
+    } else if (lowest < this.#offset || highest >= end) {
+      this.#resize(Math.min(lowest, this.#offset), Math.max(highest + 1, end));
     }
   }
 
-  #widenFor(count: number): void {
-    const narrow = this.array;
-    this.#width = WIDTHS.find(({ limit }) => count <= limit)!;
-    this.array = new this.#width.Array(narrow.length);
-    this.array.set(narrow);
+  #resize(start: number, end: number): void {
+    const offset = start - (start % STEP);
+    const array = new this.#width.Array(Math.ceil((end - offset) / STEP) * STEP);
+    if (this.#array !== NONE) array.set(this.#array, this.#offset - offset);
+    this.#array = array;
+    this.#offset = offset;
   }
+}
+
+function sumOfEight(counts: CountArray, i: number): number {
+  const four = counts[i]! + counts[i + 1]! + counts[i + 2]! + counts[i + 3]!;
+  return four + counts[i + 4]! + counts[i + 5]! + counts[i + 6]! + counts[i + 7]!;
+}
+
+function insertSorted(list: number[], bucket: number): void {
+  let i = list.push(bucket) - 1;
+  for (; i > 0 && list[i - 1]! > bucket; i--) list[i] = list[i - 1]!;
+  list[i] = bucket;
 }

@@ -16,7 +16,7 @@ export interface Values {
   addTo(distribution: Distribution): void;
 }
 
-/** A set of values that grows by whole sets. Single values go to a `Recorder` first. */
+/** A set of values that grows by whole sets. Single values come in a `Batch`. */
 export class Distribution implements Summary, Values {
   samples = 0;
   total = 0;
@@ -29,7 +29,7 @@ export class Distribution implements Summary, Values {
   addTo(other: Distribution): void {
     if (this.samples === 0) return;
     other.addSummary(this);
-    other.counts.add(this.counts.array, this.counts.offset);
+    this.counts.addTo(other.counts);
   }
 
   addSummary(other: Summary): void {

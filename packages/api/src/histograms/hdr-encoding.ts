@@ -1,6 +1,7 @@
 import type * as Hdr from 'hdr-histogram-js';
 import { Counts } from './counts.js';
-import { BUCKET_COUNT, highestUnitsAt, lowestUnitsAt, SIGNIFICANT_DIGITS } from './layout.js';
+import type { Distribution } from './distribution.js';
+import { BUCKET_COUNT, highestUnitsAt, indexOfValue, lowestUnitsAt, SIGNIFICANT_DIGITS } from './layout.js';
 import loadHdr from '../load-hdr.cjs';
 
 /** Well above the encoding of a histogram in which every bucket is as full as can be. */
@@ -10,16 +11,17 @@ let library: typeof Hdr | undefined;
 const hdr = (): typeof Hdr => (library ??= loadHdr() as typeof Hdr);
 
 /** HdrHistogram's standard compressed encoding, in base64. */
-export function encodeCounts({ array, offset }: Counts): string {
+export function encodeCounts({ counts, max }: Distribution): string {
   const histogram = new (hdr().Float64Histogram)(
     1,
-    Math.max(highestUnitsAt(offset + array.length), 2),
+    Math.max(highestUnitsAt(indexOfValue(max) + 1), 2),
     SIGNIFICANT_DIGITS,
   );
-  array.forEach((count, i) => {
+  // A merged state may have buckets above the maximum that it claims.
+  histogram.autoResize = true;
+  counts.forEach((bucket, count) => {
     // The middle of the bucket, since the library finds buckets by a logarithm that is inexact at their edges.
-    const units = Math.floor((lowestUnitsAt(offset + i) + highestUnitsAt(offset + i)) / 2);
-    if (count > 0) histogram.recordValueWithCount(units, count);
+    histogram.recordValueWithCount(Math.floor((lowestUnitsAt(bucket) + highestUnitsAt(bucket)) / 2), count);
   });
   // The library encodes its whole buffer, spare room included.
   const bytes = Buffer.from(hdr().encodeIntoCompressedBase64(histogram), 'base64');
@@ -34,7 +36,6 @@ export function decodeCounts(encoded: string): Counts {
   }
   const all = (histogram._counts as Float64Array).subarray(0, BUCKET_COUNT);
   const counts = new Counts();
-  const isUsed = (count: number): boolean => count > 0;
-  counts.add(all, 0, Math.max(all.findIndex(isUsed), 0), all.findLastIndex(isUsed) + 1);
+  for (let bucket = 0; bucket < all.length; bucket++) if (all[bucket]! > 0) counts.add(bucket, all[bucket]!);
   return counts;
 }

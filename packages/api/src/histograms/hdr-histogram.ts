@@ -2,10 +2,10 @@ import { reportError } from '../errors/report.js';
 import { invalid } from '../errors/vibe-error.js';
 import { SampledProbe } from '../probes/sampled-probe.js';
 import type { SyncSampledProbe, SyncSampler } from '../probes/types.js';
+import { Batch, BATCH_SIZE } from './batch.js';
 import { Distribution, type Values } from './distribution.js';
 import type { Histogram } from './histogram.js';
 import { RecentWindow } from './recent-window.js';
-import { Recorder } from './recorder.js';
 import { type HistogramSettings, type HistogramSnapshot, snapshotOf } from './snapshot.js';
 import { fromState, type HistogramState, toState } from './state.js';
 
@@ -16,10 +16,12 @@ interface Reader {
 
 const NO_READERS: readonly Reader[] = [];
 
-/** A value goes to the recorder alone, however many read. Reading hands the recorder's values on to all readers. */
+/** Recording only notes the value. The readers get values in batches: when one is full, and before each read. */
 export class HdrHistogram implements Histogram {
   readonly #settings: HistogramSettings;
-  #recorder: Recorder | undefined;
+  /** Starts with a fraction so that V8 stores doubles from the first, and grows only as far as it is filled. */
+  readonly #pending = [0.5];
+  #pendingCount = 0;
   #all: Distribution | undefined;
   #recent: RecentWindow | undefined;
   #readers = NO_READERS;
@@ -40,8 +42,8 @@ export class HdrHistogram implements Histogram {
   /** For a value that is known to be recordable. */
   add(value: number): void {
     if (this.#recent !== undefined && this.#recent.minute.isOver) this.#turnMinute();
-    const recorder = (this.#recorder ??= new Recorder(value, this.#settings.bounds));
-    if (recorder.add(value)) this.#drain();
+    this.#pending[this.#pendingCount] = value;
+    if (++this.#pendingCount === BATCH_SIZE) this.#drain();
   }
 
   read(): HistogramSnapshot {
@@ -94,9 +96,9 @@ export class HdrHistogram implements Histogram {
   }
 
   #drain(): void {
-    if (!this.#recorder?.samples) return;
-    this.#handOut(this.#recorder);
-    this.#recorder.clear();
+    if (this.#pendingCount === 0) return;
+    this.#handOut(new Batch(this.#pending, this.#pendingCount, this.#settings.bounds));
+    this.#pendingCount = 0;
   }
 
   #handOut(values: Values): void {

@@ -24,9 +24,12 @@ function indexOfLargeUnits(units: number): number {
 
 export const BUCKET_COUNT = indexOfValue(Infinity) + 1;
 
+/** `2 ** n` takes some 40 ns. */
+const POWERS_OF_TWO = Array.from({ length: 64 }, (_, n) => 2 ** n);
+
 export function lowestUnitsAt(index: number): number {
   const shift = Math.max((index >> 7) - 1, 0);
-  return (index - (shift << 7)) * 2 ** shift;
+  return (index - (shift << 7)) * POWERS_OF_TWO[shift]!;
 }
 
 export function highestUnitsAt(index: number): number {

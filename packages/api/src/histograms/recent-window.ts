@@ -35,25 +35,23 @@ class Minute {
 export class RecentWindow {
   minute = Minute.current();
   #current: Distribution | undefined;
-  #previous: { readonly minute: Minute; readonly values: Distribution } | undefined;
+  /** The values since the minute before began. It takes this minute's too, so that reading need merge nothing. */
+  #longer: { readonly since: Minute; readonly values: Distribution } | undefined;
 
   add(values: Values): void {
     values.addTo((this.#current ??= new Distribution()));
+    if (this.#longer) values.addTo(this.#longer.values);
   }
 
   /** Starts the next minute. All that was recorded in this one must have been added. */
   turn(): void {
-    this.#previous = this.#current && { minute: this.minute, values: this.#current };
+    this.#longer = this.#current && { since: this.minute, values: this.#current };
     this.#current = undefined;
     this.minute = Minute.current();
   }
 
   read(): Distribution | undefined {
-    if (this.#previous?.minute.hasExpired) this.#previous = undefined;
-    if (!this.#previous || !this.#current) return this.#current ?? this.#previous?.values;
-    const both = new Distribution();
-    this.#previous.values.addTo(both);
-    this.#current.addTo(both);
-    return both;
+    if (this.#longer?.since.hasExpired) this.#longer = undefined;
+    return this.#longer?.values ?? this.#current;
   }
 }

@@ -24,7 +24,7 @@ export function toState(values: Distribution | undefined, bounds: readonly numbe
   if (!values?.samples) return { version: 1, samples: 0, total: 0, ...buckets };
   const { samples, min, max } = values;
   const [total, squaredDeviations] = [finite(values.total), finite(values.squaredDeviations)];
-  return { version: 1, samples, total, min, max, squaredDeviations, ...buckets, hdr: encodeCounts(values.counts) };
+  return { version: 1, samples, total, min, max, squaredDeviations, ...buckets, hdr: encodeCounts(values) };
 }
 
 /** A sum that overflowed would be `null` in JSON. */
@@ -48,8 +48,7 @@ export function fromState(state: HistogramState, bounds: readonly number[] | und
     squaredDeviations: figure(state.squaredDeviations, 'squaredDeviations'),
     perBound: bounds && perBoundOf(state, bounds),
   });
-  const { array, offset } = countsOf(state);
-  values.counts.add(array, offset);
+  countsOf(state).addTo(values.counts);
   return values;
 }
 
@@ -74,7 +73,7 @@ function countsOf({ hdr, samples }: HistogramState): Counts {
   try {
     const counts = decodeCounts(hdr);
     let sum = 0;
-    for (const count of counts.array) sum += count;
+    counts.forEach((_, count) => (sum += count));
     if (sum !== samples) throw new Error(`it holds ${sum} values, not ${samples}`);
     return counts;
   } catch (cause) {

@@ -129,6 +129,26 @@ test('members come and go with their family, nested ones too', () => {
   expect(live).toHaveLength(2);
 });
 
+test('members that come and go while their export is being removed leave nothing behind', async () => {
+  const live = new Set();
+  const family = counters('n');
+  const exportProbe = ({ tags }) => {
+    live.add(tags.n);
+    const release = () => {
+      live.delete(tags.n);
+      if (tags.n !== '1') return;
+      family.remove({ n: 2 });
+      family.with({ n: 4 });
+    };
+    return { release };
+  };
+  const vibe = Vibe.builder().withBackend({ exportProbe }).build();
+  vibe.export(family).at('x').done();
+  for (const n of [1, 2, 3]) family.with({ n });
+  await vibe.destroy();
+  expect([...live]).toEqual([]);
+});
+
 test("a member's name is taken like any other, but a clash of its own is only reported", () => {
   const errors = collectErrors();
   const { vibe, live } = setUp();

@@ -13,6 +13,14 @@ test("key order does not matter, and 200 is '200'", () => {
   expect([...family]).toEqual([[{ route: '/a', status: '200' }, member]]);
 });
 
+test('a key that is no tag name is ignored, wherever it stands', () => {
+  const family = counters();
+  const member = family.withValues('/a', 200);
+  expect(family.with({ user: 1, route: '/a', status: 200 })).toBe(member);
+  expect(family.with({ route: '/a', user: 1, status: 200 })).toBe(member);
+  expect(family.with({ route: '/a', status: 200, user: 1 })).toBe(member);
+});
+
 test('a tag that is missing at run time is empty, and nothing throws', () => {
   const errors = collectErrors();
   const family = counters();
@@ -22,8 +30,14 @@ test('a tag that is missing at run time is empty, and nothing throws', () => {
   expect(errors).toHaveLength(1);
 });
 
-test('it behaves as a map keyed by whole tag sets', () => {
-  const value = fc.constantFrom('', 'a', 'a,b', 'a\0', '__proto__', 'constructor', 0, -0, '0', 1.5, true, 'true');
+const numbers = [...Array(12).keys(), -0, -1, 1.5, NaN, 1e3, 2 ** 31, 2 ** 32 - 1, 2 ** 32, 1e21];
+
+test.each([
+  ['words', ['', 'a', 'a,b', 'a\0', '__proto__', 'constructor', 0, -0, '0', 1.5, true, 'true']],
+  ['whole numbers', [...Array(12).keys(), '3', 3n]],
+  ['numbers and their texts', [...numbers, ...numbers.map(String), '01', '-0', '1e3', '1.0', '0x1', '1 ']],
+])('it behaves as a map keyed by whole tag sets of %s', (_, choices) => {
+  const value = fc.constantFrom(...choices);
   const step = fc.record({ values: fc.tuple(value, value, value), remove: fc.boolean() });
   fc.assert(
     fc.property(fc.array(step, { maxLength: 300, size: 'max' }), fc.integer({ min: 1, max: 3 }), (steps, depth) => {

@@ -152,3 +152,37 @@ test('bad percentiles and bounds are refused', () => {
   expect(() => Histogram.builder().withPercentiles(101)).toThrow(/from 0 to 100.*but is 101/);
   expect(() => Histogram.builder().withBuckets([1, 2])).toThrow(/bound must be a finite number/);
 });
+
+test('it does not matter how often it is read while values come', () => {
+  // Some are the same many times over, which takes a count past what one byte holds.
+  const run = fc.tuple(anySize, fc.oneof(fc.constant(1), fc.integer({ min: 1, max: 300 })), fc.boolean());
+  fc.assert(
+    fc.property(fc.array(run, { minLength: 1, maxLength: 40, size: 'max' }), (runs) => {
+      const histogram = histogramOf([]);
+      const values = [];
+      for (const [value, times, isRead] of runs) {
+        for (let i = 0; i < times; i++) histogram.record(value);
+        values.push(...Array(times).fill(value));
+        if (isRead) expectExact(histogram.recent(), values);
+      }
+      expectExact(histogram.read(), values);
+    }),
+  );
+});
+
+test("a sampler's intervals leave no trace in each other, busy, quiet or empty", () => {
+  fc.assert(
+    fc.property(fc.array(fc.oneof(someValues, fc.array(anySize, { maxLength: 2 })), { maxLength: 6 }), (intervals) => {
+      const histogram = Histogram.builder().withBuckets(1).build();
+      const sampler = histogram.getSnapshotProbe().create();
+      for (const values of intervals) {
+        for (const value of values) histogram.record(value);
+        const snapshot = sampler.sample();
+        expect(snapshot.buckets).toEqual({ 1: values.filter((value) => value <= 1).length });
+        if (values.length > 0) expectExact(snapshot, values);
+        else expect(snapshot).toEqual({ samples: 0, total: 0, buckets: { 1: 0 } });
+      }
+    }),
+    { numRuns: 50 },
+  );
+});

@@ -25,12 +25,12 @@ export class Labeller {
       this.#tagNames = tagNames;
       this.#labels = nameLabels(tagNames, this.#reserved);
     }
-    const parts: string[] = [];
+    let labels = '';
     for (const [label, tag] of this.#labels) {
-      if (tags[tag]) parts.push(parts.length > 0 ? ',' : '', label, '="', escapeValue(tags[tag]), '"');
+      if (tags[tag]) labels += `${labels && ','}${label}="${escapeValue(tags[tag])}"`;
     }
-    // Joining gives one flat string, where `+` would keep every part alive.
-    return parts.join('');
+    // The round trip gives one flat string, at one byte a character wherever V8 can. Joining the parts does not.
+    return Buffer.from(labels).toString();
   }
 }
 
