@@ -4,7 +4,8 @@ import type { JmxBackend } from '@vibe/backend-jmx';
 import type { WebConsole } from './web-console.js';
 
 const SHORTEST_INTERVAL_MS = 100;
-const DEFAULT_POINTS = 150;
+const DEFAULT_HISTORY_MS = 5 * 60_000;
+const FEWEST_DEFAULT_POINTS = 150;
 const MOST_POINTS = 1000;
 
 export interface ConsoleSettings {
@@ -24,6 +25,10 @@ function invalid(message: string): VibeError {
 function checkText(text: string, method: string, example: string): string {
   if (typeof text === 'string' && text.trim() !== '') return text;
   throw invalid(`${method} takes text such as '${example}', not ${inspect(text)}.`);
+}
+
+function defaultPoints(interval: number): number {
+  return Math.min(Math.max(Math.ceil(DEFAULT_HISTORY_MS / interval), FEWEST_DEFAULT_POINTS), MOST_POINTS);
 }
 
 export class WebConsoleBuilder {
@@ -80,7 +85,7 @@ export class WebConsoleBuilder {
     return this;
   }
 
-  /** How far back the charts go. Defaults to 150 intervals, which is 5 minutes; 1,000 is the most. */
+  /** How far back the charts go: 1,000 intervals at most. Defaults to 5 minutes, or 150 intervals if that is longer. */
   withHistory(history: Duration): this {
     this.#history = toMilliseconds(history, "The console's history");
     return this;
@@ -94,7 +99,7 @@ export class WebConsoleBuilder {
           'JmxBackend.builder().withPort(false).build() opens no port of its own.',
       );
     }
-    const points = history === undefined ? DEFAULT_POINTS : Math.ceil(history / interval);
+    const points = history === undefined ? defaultPoints(interval) : Math.ceil(history / interval);
     if (points < 2 || points > MOST_POINTS) {
       throw invalid(
         `The console's history must span 2 to ${MOST_POINTS} intervals, but ${history} ms is ${points} of ` +

@@ -135,6 +135,8 @@ export interface EventView {
   readonly path: string;
   readonly tags: readonly Tag[];
   readonly message: string;
+  /** It tells that a check is no longer met, and has the check's severity all the same. */
+  readonly isResolution: boolean;
 }
 
 export interface Overview {

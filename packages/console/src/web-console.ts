@@ -1,5 +1,6 @@
 import type {
   Check,
+  EventKind,
   Events,
   Handle,
   Listening,
@@ -89,8 +90,8 @@ export class WebConsole extends PushBackend {
     return this.#store.addSeries(target, kind, this.#samplers.get(target));
   }
 
-  protected override openEvents(target: Target): Writer<VibeEvent<unknown>> {
-    return this.#store.addEvents(target);
+  protected override openEvents(target: Target, kind: EventKind): Writer<VibeEvent<unknown>> {
+    return this.#store.addEvents(target, kind);
   }
 
   protected override async stop(): Promise<void> {

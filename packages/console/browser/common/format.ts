@@ -88,18 +88,23 @@ export class Format {
   /** With its unit, whatever that is. */
   quantity(cell: Cell | undefined): Quantity {
     if (typeof cell !== 'number') return [String(cell ?? NO_VALUE), ''];
-    const [amount, suffix] = inKnownUnit(cell, this.unit) ?? [plain(cell, 1e7), this.unit && ` ${this.unit}`];
+    const [amount, suffix] = inKnownUnit(cell, this.unit) ?? [this.#plain(cell, 1e7), this.unit && ` ${this.unit}`];
     return [amount, suffix + this.#per];
   }
 
   /** Leaves out a unit that is only a word, such as "orders", which a column need not repeat. */
   short(cell: Cell | undefined, compactFrom = 1e7): string {
     if (typeof cell !== 'number') return String(cell ?? NO_VALUE);
-    return (inKnownUnit(cell, this.unit)?.join('') ?? plain(cell, compactFrom)) + this.#per;
+    return (inKnownUnit(cell, this.unit)?.join('') ?? this.#plain(cell, compactFrom)) + this.#per;
   }
 
   tick(value: number): string {
     return value === 0 ? '0' : this.short(value, 1e4);
+  }
+
+  /** Three in an interval that ran a little long are 3/s, not 2.99/s. */
+  #plain(value: number, compactFrom: number): string {
+    return plain(this.#per && value < 10 ? Number(value.toPrecision(2)) : value, compactFrom);
   }
 }
 

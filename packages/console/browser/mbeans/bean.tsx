@@ -35,13 +35,11 @@ export function Bean({ name, status: { startedAt, mayChange }, every, inbox }: B
       </header>
       {info.attr && <Attributes {...context} infos={info.attr} every={every} changes={changes} />}
       {info.op && <Operations {...context} infos={info.op} />}
-      {info.notif && (
-        <Notifications
-          infos={info.notif}
-          subscription={inbox.subscriptions.get(name)}
-          onToggle={() => inbox.toggle(name)}
-        />
-      )}
+      <Notifications
+        infos={info.notif}
+        subscription={inbox.subscriptions.get(name)}
+        onToggle={() => inbox.toggle(name)}
+      />
     </article>
   );
 }

@@ -25,30 +25,32 @@ function NotificationItem({ notification }: { notification: Notification }): JSX
   );
 }
 
-function summaryOf({ isListening, received, dropped }: Subscription): string {
+function summaryOf({ isListening, failure, received, dropped }: Subscription): string {
+  if (!isListening && failure === undefined) return 'Connecting';
   const lost = dropped > 0 ? `, ${formatCount(dropped)} lost` : '';
-  return `${isListening ? 'Listening' : 'Connecting'}: ${formatCount(received)} received${lost}`;
+  return `${isListening ? 'Listening' : 'Not listening'}: ${formatCount(received)} received${lost}`;
 }
 
 interface NotificationsProps {
-  infos: NonNullable<BeanInfo['notif']>;
+  /** A bean that declares none may still send some, and only the attempt to listen tells. */
+  infos: BeanInfo['notif'];
   subscription: Subscription | undefined;
   onToggle: () => void;
 }
 
 export function Notifications({ infos, subscription, onToggle }: NotificationsProps): JSX.Element {
-  const types = Object.values(infos).flatMap((info) => info.types);
+  const types = Object.values(infos ?? {}).flatMap((info) => info.types);
   return (
     <section class="notifications" aria-label="Notifications">
       <header class="heading">
         <h3>Notifications</h3>
-        {subscription && <small>{summaryOf(subscription)}</small>}
+        <small>{subscription ? summaryOf(subscription) : !infos && 'None declared'}</small>
         <button type="button" class="button" onClick={onToggle}>
           {subscription ? 'Unsubscribe' : 'Subscribe'}
         </button>
       </header>
       {subscription?.failure && <Failure message={subscription.failure} />}
-      <ol class="card feed" tabIndex={0} aria-label="Latest notifications">
+      <ol class="card feed" tabIndex={0} aria-label="Latest notifications" hidden={!infos && !subscription?.received}>
         {subscription?.latest.map((notification, i) => (
           <NotificationItem key={subscription.received - i} notification={notification} />
         ))}

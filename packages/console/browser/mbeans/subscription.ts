@@ -2,6 +2,7 @@ import { messageOf, Refusal } from '../common/server.js';
 import { jolokia, type Json } from './jolokia.js';
 
 const PULL_EVERY_MS = 1000;
+const RETRY_MS = 3000;
 const KEPT = 100;
 
 export interface Notification {
@@ -68,7 +69,7 @@ export class Subscription {
         if (error instanceof Refusal) this.signOff();
       }
       if (this.#summary() !== before) this.#onChange();
-      await new Promise((resolve) => setTimeout(resolve, PULL_EVERY_MS));
+      await new Promise((resolve) => setTimeout(resolve, this.failure === undefined ? PULL_EVERY_MS : RETRY_MS));
     }
     // It may have been closed while it was signing up.
     this.signOff();

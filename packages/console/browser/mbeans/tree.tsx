@@ -31,7 +31,9 @@ function Leaf({ node: { label, name = '' }, route, inbox }: Context & { node: Tr
 }
 
 function Folder({ node, isDomain, ...context }: Context & { node: TreeNode; isDomain: boolean }): JSX.Element {
-  const [startsOpen] = useState(() => (isDomain && rankOfDomain(node.label) === 0) || holds(node, context.route.bean));
+  // Beside the application's own domains, `vibe` has beans to operate, such as the log levels.
+  const isProminent = isDomain && (rankOfDomain(node.label) === 0 || node.label === 'vibe');
+  const [startsOpen] = useState(() => isProminent || holds(node, context.route.bean));
   const [choice, choose] = useState<boolean>();
   const isOpen = choice ?? (startsOpen || context.isAllOpen);
   return (

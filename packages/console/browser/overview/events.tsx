@@ -35,10 +35,10 @@ export function Events({ events, severity, onSeverity }: EventsProps): JSX.Eleme
         </select>
       </header>
       <ol class="card feed" tabIndex={0} aria-label="Latest events">
-        {events.map(({ id, time, severity, path, tags, message }) => (
-          <li key={id} class={`tone-${severity.toLowerCase()}`}>
+        {events.map(({ id, time, severity, path, tags, message, isResolution }) => (
+          <li key={id} class={`tone-${isResolution ? 'ok' : severity.toLowerCase()}`}>
             <header>
-              <span class="badge">{severity}</span>
+              <span class="badge">{isResolution ? 'RESOLVED' : severity}</span>
               <span class="source" title={path}>
                 {path}
               </span>

@@ -13,6 +13,7 @@ export interface LoggedEvent {
   readonly severity: Severity;
   readonly target: Target;
   readonly message: string;
+  readonly isResolution: boolean;
 }
 
 /** The latest events. Each severity has a ring of its own, so that chatter never pushes out an error. */
@@ -20,10 +21,17 @@ export class EventLog {
   readonly #rings = new Map(SEVERITIES.map((severity) => [severity, { events: [] as LoggedEvent[], added: 0 }]));
   #nextId = 0;
 
-  add(target: Target, { time, severity, message }: VibeEvent<unknown>): void {
+  add(target: Target, { time, severity, message }: VibeEvent<unknown>, isResolution: boolean): void {
     const ring = this.#rings.get(severity);
     if (!ring) return;
-    const event = { id: this.#nextId++, time, severity, target, message: shorten(message, LONGEST_MESSAGE) };
+    const event = {
+      id: this.#nextId++,
+      time,
+      severity,
+      target,
+      message: shorten(message, LONGEST_MESSAGE),
+      isResolution,
+    };
     ring.events[ring.added++ % KEPT_OF_EACH_SEVERITY] = event;
   }
 

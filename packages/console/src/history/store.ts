@@ -1,4 +1,4 @@
-import type { Check, CheckEvent, Sample, Target, TimeSampler, Value, VibeEvent, Writer } from '@vibe/api';
+import type { Check, CheckEvent, EventKind, Sample, Target, TimeSampler, Value, VibeEvent, Writer } from '@vibe/api';
 import type { PanelKind, Tag } from '../protocol.js';
 import { EventLog } from './event-log.js';
 import { Line } from './line.js';
@@ -94,8 +94,11 @@ export class Store {
     };
   }
 
-  addEvents(target: Target): Writer<VibeEvent<unknown>> {
-    return { write: (event) => this.events.add(target, event) };
+  addEvents(target: Target, kind: EventKind): Writer<VibeEvent<unknown>> {
+    const isResolution = (change: CheckEvent): boolean => !change.repeating && !change.isConditionsMet();
+    return {
+      write: (event) => this.events.add(target, event, kind === 'check' && isResolution(event.data as CheckEvent)),
+    };
   }
 
   #noteTags({ tags }: Target): void {

@@ -163,6 +163,20 @@ test('notifications arrive, also while another view is open', async () => {
   expect(await section.getByRole('listitem').count()).toBe(100);
 });
 
+test('a bean that declares no notifications can be listened to, and one that can send none says so', async () => {
+  const { exporter, url } = await startPool();
+  const registration = exporter.register({ n: 1 }, { objectName: 'shop:name=Quiet', attributes: { n: {} } });
+  const page = await open(`${url}#view=mbeans&bean=shop:name=Quiet`);
+  await page.getByRole('button', { name: 'Subscribe' }).click();
+  await page.getByText('Listening: 0').waitFor();
+  registration.notify('surprise', 'Not so quiet');
+  await page.getByText('Not so quiet').waitFor();
+
+  await page.goto(`${url}#view=mbeans&bean=java.lang:type=Runtime`);
+  await page.getByRole('button', { name: 'Subscribe', exact: true }).click();
+  await textOf(page.getByRole('alert')).toMatch(/sends no notifications/);
+});
+
 test('a read-only user reads and listens, and is offered no edits', async () => {
   const { registration, poolUrl } = await startPool({ jmx: (jmx) => jmx.addUser('guest', 'look', 'readonly') });
   const page = await open(poolUrl, { httpCredentials: { username: 'guest', password: 'look' } });

@@ -78,6 +78,8 @@ test('a check that starts firing moves to the front, above the charts', async ()
   await textOf(first).toMatch(/disk\/full\s+for \d+s\s+Firing/);
   await eventually(() => page.title()).toBe('(1) Vibe');
   await textOf(page.getByLabel('Latest events')).toMatch(/WARN\s+disk\/full[^]*Check is met/);
+  isFull = false;
+  await textOf(page.getByLabel('Latest events')).toMatch(/^RESOLVED\s+disk\/full/);
 });
 
 test('a family of 10,000 is sorted and filtered by keyboard, and a link keeps the filter', async () => {

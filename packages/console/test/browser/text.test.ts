@@ -14,6 +14,7 @@ test.each([
   [12_000, 'seconds', 'value', '3h 20m'],
   [-90, 'seconds', 'value', '-1m 30s'],
   [42, 'milliseconds', 'countRate', '42/s'],
+  [2.994, 'orders', 'rate', '3 orders/s'],
   [0.756, 'ratio', 'value', '75.6%'],
   [1_234_567, 'orders', 'value', '1,234,567 orders'],
   [999_999_999, undefined, 'value', '1G'],
