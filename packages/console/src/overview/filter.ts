@@ -24,6 +24,8 @@ export class Filter {
   }
 
   takes(target: Target, message = ''): boolean {
-    return this.#words.every((word) => searchTextOf(target).includes(word) || message.toLowerCase().includes(word));
+    if (this.isEmpty) return true;
+    const text = message ? `${searchTextOf(target)} ${message.toLowerCase()}` : searchTextOf(target);
+    return this.#words.every((word) => text.includes(word));
   }
 }
