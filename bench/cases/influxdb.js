@@ -98,7 +98,7 @@ async function prepareRounds({ url, series, isTimer }) {
     async round() {
       for (const tags of all) {
         if (isTimer) for (let i = 0; i < 100; i++) family.with(tags).record(values[next++ % values.length]);
-        else family.with(tags).increase();
+        else family.with(tags).increase(Math.ceil(100 * values[next++ % values.length]));
       }
       if (rounds++ === 0) globalThis.gc();
       const goal = backend.stats.read().written + series;

@@ -38,7 +38,7 @@ export async function prepare({ open }, { name }) {
 
   function change(valuesEach) {
     for (const tags of all) {
-      if (increase) increase(tags);
+      if (increase) increase(tags, Math.ceil(valuesEach * values[next++ % values.length]));
       else for (let i = 0; i < valuesEach; i++) record(values[next++ % values.length], tags);
     }
   }

@@ -26,7 +26,7 @@ export function open() {
 
     counter(name, tagNames) {
       const metric = createCounter(name);
-      return tagNames ? (tags) => metric.add(1, tags) : () => metric.add(1);
+      return tagNames ? (tags, by = 1) => metric.add(by, tags) : () => metric.add(1);
     },
 
     boundCounter(name, tags) {

@@ -13,7 +13,7 @@ export function openWith({ Counter, Histogram, Registry, Summary }) {
 
     counter(name, tagNames) {
       const metric = new Counter(settings(name, tagNames));
-      return tagNames ? (tags) => metric.inc(tags) : () => metric.inc();
+      return tagNames ? (tags, by) => metric.inc(tags, by) : () => metric.inc();
     },
 
     boundCounter(name, tags) {

@@ -23,7 +23,7 @@ export function open() {
 
     counter(name, tagNames) {
       const metric = add(name, tagNames, () => new Counter());
-      return tagNames ? (tags) => metric.with(tags).increase() : () => metric.increase();
+      return tagNames ? (tags, by) => metric.with(tags).increase(by) : () => metric.increase();
     },
 
     boundCounter(name, tags) {

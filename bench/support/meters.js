@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { createServer, get } from 'node:http';
-import { setImmediate as nextTurn } from 'node:timers/promises';
+import { setTimeout as sleep } from 'node:timers/promises';
 
 export const now = () => Number(process.hrtime.bigint()) / 1e6;
 
@@ -12,10 +12,15 @@ export function cpuTime() {
 
 /** The bytes that are in use on the heap and in array buffers. */
 export async function memoryInUse() {
-  // Array buffers are freed a little after the collection that finds them dead.
-  for (let i = 0; i < 3; i++) await nextTurn(globalThis.gc());
-  const { heapUsed, arrayBuffers } = process.memoryUsage();
-  return heapUsed + arrayBuffers;
+  // Sockets let go of a scrape, and array buffers are freed, some time after the work is done.
+  let least = Infinity;
+  for (let i = 0; i < 5; i++) {
+    globalThis.gc();
+    await sleep(10);
+    const { heapUsed, arrayBuffers } = process.memoryUsage();
+    least = Math.min(least, heapUsed + arrayBuffers);
+  }
+  return least;
 }
 
 /**

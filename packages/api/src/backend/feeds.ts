@@ -27,7 +27,7 @@ export interface Feed {
   stop(): void;
 }
 
-export type IsNews = (value: Value, previous: Value | undefined) => boolean;
+export type IsNews = (value: Value) => boolean;
 
 export function writeSafely<T>(writer: Writer<T>, item: T, backend: string, path: string): void {
   try {
@@ -66,10 +66,8 @@ export class SamplerFeed implements Feed {
   }
 
   catchUp(): void {
-    const isNews = this.#isNews;
-    if (!isNews) return;
-    const previous = this.#sampler.lastSample?.value;
-    this.#accepts = (value) => isNews(value, previous);
+    if (!this.#isNews) return;
+    this.#accepts = this.#isNews;
     void this.sample(undefined);
   }
 

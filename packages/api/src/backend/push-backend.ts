@@ -5,6 +5,7 @@ import type { Value } from '../common/value.js';
 import { reportError } from '../errors/report.js';
 import { VibeError } from '../errors/vibe-error.js';
 import type { Events, VibeEvent } from '../events/events.js';
+import { HdrHistogram } from '../histograms/hdr-histogram.js';
 import type { Histogram } from '../histograms/histogram.js';
 import type { HistogramSnapshot } from '../histograms/snapshot.js';
 import { toSampledProbe } from '../probes/adapters.js';
@@ -22,6 +23,7 @@ import { settlesWithin } from '../time/deadline.js';
 import { TimeSlice } from '../time/time-slice.js';
 import { toCheckEvent } from './check-events.js';
 import { CheckFeed, type Feed, type IsNews, SamplerFeed, type Writer, writeSafely } from './feeds.js';
+import { type FeedHost, LevelFeed, SnapshotFeed } from './recorded-feeds.js';
 import { DEFAULT_FLUSH_TIMEOUT_MS, type Target, type VibeBackend } from './vibe-backend.js';
 
 /** A `total` only grows, a `histogram` gives the snapshot of each interval, and a `check` gives a boolean. */
@@ -43,7 +45,6 @@ export interface PushBackendOptions {
 
 const LONGEST_WAIT_FOR_PROBES_MS = 2000;
 
-const hasChanged: IsNews = (value, previous) => value !== previous;
 const hasSamples: IsNews = (snapshot) => (snapshot as HistogramSnapshot).samples > 0;
 
 /**
@@ -55,7 +56,8 @@ export abstract class PushBackend implements VibeBackend {
   readonly flushTimeout: number;
   readonly #interval: number;
   readonly #everyCheckAsEvents: boolean;
-  readonly #feeds = new Set<Feed>();
+  readonly #feeds = new Set<Pick<Feed, 'path' | 'sample'>>();
+  readonly #host: FeedHost;
   /** Removed exports whose async probe has yet to give its last answer. */
   readonly #lastAnswers = new Set<Promise<void>>();
   #lastFlushTook = 0;
@@ -65,6 +67,7 @@ export abstract class PushBackend implements VibeBackend {
     this.flushTimeout = toMilliseconds(options.flushTimeout ?? DEFAULT_FLUSH_TIMEOUT_MS, 'The flush timeout');
     this.#interval = toInterval(options.interval ?? DEFAULT_INTERVAL_MS);
     this.#everyCheckAsEvents = options.everyCheckAsEvents ?? false;
+    this.#host = { name: this.name, interval: this.#interval, feeds: this.#feeds };
   }
 
   /** Called once for each export that has values. Without a writer, the export is not sampled. */
@@ -77,8 +80,10 @@ export abstract class PushBackend implements VibeBackend {
   protected stop?(timeLeft: number): void | Promise<void>;
 
   exportProbe(target: Target, probe: Probe<Value>): Handle | undefined {
-    const isRecorded = probe instanceof Counter || probe instanceof Gauge;
-    return this.#sample(target, probe.monotonic ? 'total' : 'value', probe, isRecorded ? hasChanged : undefined);
+    const kind = probe.monotonic ? 'total' : 'value';
+    if (!(probe instanceof Counter || probe instanceof Gauge)) return this.#sample(target, kind, probe);
+    const writer = this.openSamples?.(target, kind);
+    return writer && new LevelFeed(this.#host, target.path, writer, probe);
   }
 
   exportSampledProbe(target: Target, probe: SampledProbe<Value>): Handle | undefined {
@@ -86,7 +91,10 @@ export abstract class PushBackend implements VibeBackend {
   }
 
   exportHistogram(target: Target, histogram: Histogram): Handle | undefined {
-    return this.#sample(target, 'histogram', histogram.getSnapshotProbe(), hasSamples);
+    const snapshots = histogram.getSnapshotProbe();
+    if (!(histogram instanceof HdrHistogram)) return this.#sample(target, 'histogram', snapshots, hasSamples);
+    const writer = this.openSamples?.(target, 'histogram');
+    return writer && new SnapshotFeed(this.#host, target.path, writer, snapshots.create());
   }
 
   exportTimeSampler(target: Target, sampler: TimeSampler<Value>): Handle | undefined {
@@ -117,7 +125,7 @@ export abstract class PushBackend implements VibeBackend {
   async flush(): Promise<void> {
     const startedAt = now();
     const occasion = currentOccasion();
-    const unanswered = new Set<Feed>();
+    const unanswered = new Set<Pick<Feed, 'path'>>();
     const answers = [...this.#lastAnswers];
     const slice = new TimeSlice();
     for (const feed of this.#feeds) {
@@ -185,7 +193,7 @@ export abstract class PushBackend implements VibeBackend {
     this.#lastAnswers.add(stopped);
   }
 
-  #reportSilence({ path }: Feed): void {
+  #reportSilence({ path }: Pick<Feed, 'path'>): void {
     const message = `no answer within ${this.#patience} ms, so ${this.name} goes on without its value`;
     reportError(new VibeError('VIBE_TIMEOUT', message), `The probe of ${path}`);
   }

@@ -58,6 +58,12 @@ export class Counts {
     this.forEach((bucket, count) => other.add(bucket, count));
   }
 
+  /** Keeps the memory, for values that are likely to be much the same. */
+  clear(): void {
+    if (this.#list) this.#list = [];
+    else this.#array.fill(0);
+  }
+
   /** Visits the buckets that have values, in ascending order. A bucket may come several times, with a part each. */
   forEach(visit: (bucket: number, count: number) => void): void {
     if (this.#list) return this.#list.forEach((bucket) => visit(bucket, 1));

@@ -32,6 +32,14 @@ export class Distribution implements Summary, Values {
     this.counts.addTo(other.counts);
   }
 
+  clear(): void {
+    this.samples = this.total = this.squaredDeviations = 0;
+    this.min = Infinity;
+    this.max = -Infinity;
+    this.perBound = undefined;
+    this.counts.clear();
+  }
+
   addSummary(other: Summary): void {
     const samples = this.samples + other.samples;
     if (this.samples > 0) {

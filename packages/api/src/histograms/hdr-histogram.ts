@@ -80,10 +80,12 @@ export class HdrHistogram implements Histogram {
     return {
       sample: () => {
         this.#drain();
-        const values = reader ? reader.unread : this.#all;
-        if (reader) reader.unread = undefined;
-        else this.#readers = this.#readers.concat((reader = { unread: undefined }));
-        return snapshotOf(values, this.#settings);
+        const snapshot = snapshotOf(reader ? reader.unread : this.#all, this.#settings);
+        if (!reader) this.#readers = this.#readers.concat((reader = { unread: undefined }));
+        // A series that is in use keeps its memory for the next interval, and an idle one gives it back.
+        else if (snapshot.samples > 0) reader.unread?.clear();
+        else reader.unread = undefined;
+        return snapshot;
       },
       release: () => (this.#readers = this.#readers.filter((other) => other !== reader)),
     };

@@ -25,5 +25,6 @@ export function seriesKey(path: string, tags: TextTags, ownTags: TextTags): stri
     spelled.set(key, value);
   }
   const pairs = [...spelled.keys()].sort().flatMap((key) => (spelled.get(key) ? `${key}=${spelled.get(key)}` : []));
-  return [spellMeasurement(path), ...pairs].join(',');
+  // The round trip stores it at one byte a character wherever V8 can, and so the lines too. Joining may not.
+  return Buffer.from([spellMeasurement(path), ...pairs].join(',')).toString();
 }

@@ -1,6 +1,6 @@
 import { flatten, reportError, type Value, VibeError } from '@vibe/api';
 import { FieldNames } from './field-names.js';
-import { spellString } from './spelling.js';
+import { spellNumber, spellString } from './spelling.js';
 import { distinctTimestamp, latestTime, timestamp } from './timestamps.js';
 
 const fieldNames = new FieldNames();
@@ -18,8 +18,14 @@ export class Series {
 
   /** Nothing, if the value has no field that InfluxDB can hold. */
   line(value: Value, time: number): string | undefined {
-    if (typeof value === 'number' && Number.isFinite(value)) return `${this.key} value=${value}${this.#stamp(time)}`;
+    if (typeof value === 'number' && Number.isFinite(value))
+      return `${this.key} value=${spellNumber(value)}${this.#stamp(time)}`;
 
+    const fields = numberFields(value) ?? this.#anyFields(value);
+    return fields === '' ? undefined : this.key + fields + this.#stamp(time);
+  }
+
+  #anyFields(value: Value): string {
     let fields = '';
     fieldNames.startLine();
     for (const [key, leaf] of flatten(value)) {
@@ -28,7 +34,7 @@ export class Series {
       if (name) fields += name + text;
       else this.#complain(key, text ? 'another key has its name' : `InfluxDB cannot hold ${Number(leaf)}`);
     }
-    return fields === '' ? undefined : this.key + fields + this.#stamp(time);
+    return fields;
   }
 
   #stamp(exactTime: number): string {
@@ -46,10 +52,26 @@ export class Series {
   }
 }
 
+/** The quick way for a snapshot of nothing but finite numbers, such as a timer's. Nothing for any other value. */
+function numberFields(value: Value): string | undefined {
+  if (typeof value !== 'object') return undefined;
+  let fields = '';
+  fieldNames.startLine();
+  for (const key in value) {
+    const leaf = value[key];
+    if (typeof leaf !== 'number' || !Number.isFinite(leaf) || !Object.prototype.hasOwnProperty.call(value, key))
+      return undefined;
+    const name = fieldNames.claim(key, fields === '');
+    if (!name) return undefined;
+    fields += name + spellNumber(leaf);
+  }
+  return fields;
+}
+
 function spellValue(value: number | bigint | boolean | string): string | undefined {
   if (typeof value === 'string') return spellString(value);
   if (typeof value === 'boolean') return value ? 'true' : 'false';
   // With no suffix it is a float, so a field's type never depends on its value.
   const number = Number(value);
-  return Number.isFinite(number) ? `${number}` : undefined;
+  return Number.isFinite(number) ? spellNumber(number) : undefined;
 }

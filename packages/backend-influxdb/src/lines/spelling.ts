@@ -25,6 +25,11 @@ export function spellFieldKey(key: string): string {
   return PLAIN.test(key) ? key : speakable(key).replace(/[,= "]/g, '\\$&');
 }
 
+/** For a finite number. A template would pass it through V8's cache, which is slower and fills the old generation. */
+export function spellNumber(number: number): string {
+  return JSON.stringify(number);
+}
+
 /** InfluxDB 1.x would keep a line break, but VictoriaMetrics would take what follows it for a line of its own. */
 export function spellString(text: string): string {
   const oneLine = text.slice(0, LONGEST_STRING_BYTES + 1).replace(/[\n\r]/g, (end) => (end === '\n' ? '\\n' : '\\r'));

@@ -23,7 +23,8 @@ export function line(name: string, labels: string, value: string): string {
 }
 
 export function numberText(value: number): string {
-  if (Number.isFinite(value)) return `${value}`;
+  // The same text as `${value}` gives, but not through V8's cache of such texts, which fills the old generation.
+  if (Number.isFinite(value)) return JSON.stringify(value);
   return value === Infinity ? '+Inf' : value === -Infinity ? '-Inf' : 'NaN';
 }
 
