@@ -1,3 +1,4 @@
+import { existsSync, readFileSync } from 'node:fs';
 import { Vibe } from '@vibe/api';
 import { JmxBackend } from '@vibe/backend-jmx';
 
@@ -12,18 +13,23 @@ for (let id = 0; id < Number(process.argv[2]); id++) {
 }
 await vibe.ready();
 
+/** Milliseconds that this thread was ready to run while other programs had the cores. Only Linux tells. */
+const SCHEDULER = '/proc/thread-self/schedstat';
+const queued = existsSync(SCHEDULER) ? () => readFileSync(SCHEDULER, 'latin1').split(' ')[1] / 1e6 : () => 0;
+
 // A stall is the gap between two runs of a 1 ms timer, so it includes garbage collection and that millisecond.
 let timer;
-let longestGap;
+let longest = {};
 process.on('message', (message) => {
   clearInterval(timer);
-  process.send(longestGap ?? 0);
+  process.send(longest);
   if (message !== 'watch') return;
-  longestGap = 0;
-  let last = performance.now();
+  longest = { gap: 0, own: 0 };
+  let last = { time: performance.now(), queued: queued() };
   timer = setInterval(() => {
-    const now = performance.now();
-    longestGap = Math.max(longestGap, now - last);
+    const now = { time: performance.now(), queued: queued() };
+    const gap = now.time - last.time;
+    longest = { gap: Math.max(longest.gap, gap), own: Math.max(longest.own, gap - (now.queued - last.queued)) };
     last = now;
   }, 1);
 });

@@ -10,13 +10,13 @@ const { compileJava, jdkProgram } = await import('../../test/support/jdk.ts');
 const { freePort } = await import('../../test/support/ports.ts');
 
 const BEANS = 10_000;
-const ROUNDS = 7;
+const ROUNDS = 21;
 const CASES = [
-  { name: 'getAttribute', label: 'getAttribute', warmUp: 40_000, calls: 5000 },
-  { name: 'queryNames', label: 'queryNames, all match', warmUp: 20, calls: 3 },
-  { name: 'queryMBeans', label: 'queryMBeans, all match', warmUp: 10, calls: 3 },
-  { name: 'QueryExp', label: 'QueryExp on an attribute of each', warmUp: 20, calls: 3 },
-  { name: 'absent', label: 'QueryExp on an attribute of none', warmUp: 5, calls: 3 },
+  { name: 'getAttribute', label: 'getAttribute', warmUp: 60_000, calls: 2000 },
+  { name: 'queryNames', label: 'queryNames, all match', warmUp: 20, calls: 1 },
+  { name: 'queryMBeans', label: 'queryMBeans, all match', warmUp: 10, calls: 1 },
+  { name: 'QueryExp', label: 'QueryExp on an attribute of each', warmUp: 20, calls: 1 },
+  { name: 'absent', label: 'QueryExp on an attribute of none', warmUp: 5, calls: 1 },
 ];
 
 /** Each child ends when this process does, as its input closes. */
@@ -81,7 +81,11 @@ for (const { name, label, warmUp, calls } of CASES) {
     Vibe: shown(median(rounds.map(({ ours }) => ours))),
     JVM: shown(median(rounds.map(({ theirs }) => theirs))),
     'Vibe / JVM': Number(median(rounds.map(({ ours, theirs }) => ours / theirs)).toFixed(2)),
-    ...(isQuery && { 'median stall': shown(median(stalls)), 'worst stall': shown(Math.max(...stalls)) }),
+    ...(isQuery && {
+      'median stall': shown(median(stalls.map(({ gap }) => gap))),
+      'worst stall': shown(Math.max(...stalls.map(({ gap }) => gap))),
+      'less waits for a core': shown(Math.max(...stalls.map(({ own }) => own))),
+    }),
   };
 }
 console.table(table);

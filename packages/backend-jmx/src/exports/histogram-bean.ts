@@ -1,5 +1,6 @@
 import { TimeSampler, type Handle, type Histogram, type HistogramSnapshot, type Target } from '@vibe/api';
 import type { MBean, MBeanAttributeInfo, MBeanInfo } from '../server/bean.js';
+import { sharedInfo } from './shared-info.js';
 
 const FIGURES = {
   total: 'their sum',
@@ -44,42 +45,60 @@ export class HistogramBean implements MBean {
   }
 
   getMBeanInfo(): MBeanInfo {
-    return (this.#info ??= this.#describe());
-  }
-
-  #describe(): MBeanInfo {
+    if (this.#info) return this.#info;
+    const histogram = this.#histogram;
     const { path, description = path, unit } = this.#target;
-    const figure = (name: string, meaning: string): MBeanAttributeInfo => ({
-      name,
-      type: 'double',
-      description: `${description}: ${meaning}`,
-      unit,
-      nullable: true,
-      monotonic: name === 'samples' || name === 'total',
-    });
-    const figures = [
-      { ...figure('samples', 'how many were recorded'), unit: undefined },
-      ...Object.entries(FIGURES).map(([name, meaning]) => figure(name, meaning)),
-      ...this.#histogram.percentiles.map((rank) => figure(`p${rank}`.replace('.', '_'), `percentile ${rank}`)),
-    ];
-    if (this.#histogram.read().buckets) {
-      figures.push({
-        name: 'buckets',
-        type: 'object',
-        description: `${description}: how many were at most each bound`,
-      });
-    }
-    const items = Object.fromEntries(figures.map(({ name, type }) => [name, type]));
-    const recent: MBeanAttributeInfo = {
-      name: 'recent',
-      type: { kind: 'composite', name: 'vibe.HistogramSnapshot', items },
-      description: `${description}: the last whole interval`,
-      unit,
-    };
-    return {
-      className: 'time' in this.#histogram ? 'vibe.Timer' : 'vibe.Histogram',
+    const className = 'time' in histogram ? 'vibe.Timer' : 'vibe.Histogram';
+    const facts = {
+      className,
       description,
-      attributes: [...figures, recent],
+      unit,
+      percentiles: histogram.percentiles,
+      hasBuckets: 'buckets' in histogram.read(),
     };
+    return (this.#info = sharedInfo([facts], () => describe(facts)));
   }
+}
+
+interface Facts {
+  readonly className: string;
+  readonly description: string;
+  readonly unit: string | undefined;
+  readonly percentiles: readonly number[];
+  readonly hasBuckets: boolean;
+}
+
+function describe({ className, description, unit, percentiles, hasBuckets }: Facts): MBeanInfo {
+  const figure = (name: string, meaning: string): MBeanAttributeInfo => ({
+    name,
+    type: 'double',
+    description: `${description}: ${meaning}`,
+    unit,
+    nullable: true,
+    monotonic: name === 'samples' || name === 'total',
+  });
+  const figures = [
+    { ...figure('samples', 'how many were recorded'), unit: undefined },
+    ...Object.entries(FIGURES).map(([name, meaning]) => figure(name, meaning)),
+    ...percentiles.map((rank) => figure(`p${rank}`.replace('.', '_'), `percentile ${rank}`)),
+  ];
+  if (hasBuckets) {
+    figures.push({
+      name: 'buckets',
+      type: 'object',
+      description: `${description}: how many were at most each bound`,
+    });
+  }
+  const items = Object.fromEntries(figures.map(({ name, type }) => [name, type]));
+  const recent: MBeanAttributeInfo = {
+    name: 'recent',
+    type: { kind: 'composite', name: 'vibe.HistogramSnapshot', items },
+    description: `${description}: the last whole interval`,
+    unit,
+  };
+  return {
+    className,
+    description,
+    attributes: [...figures, recent],
+  };
 }

@@ -1,10 +1,13 @@
 import type { Target } from '@vibe/api';
 import type { MBean, MBeanInfo } from '../server/bean.js';
 import { typeOf, type MBeanType } from '../server/types.js';
+import { sharedInfo } from './shared-info.js';
 
 const CURRENT_VALUE = 'currentValue';
 /** Keys that have gone missing are remembered only up to this, as a snapshot's keys may never repeat. */
 const MAX_REMEMBERED_KEYS = 1000;
+
+type Snapshot = Readonly<Record<string, unknown>>;
 
 function exportedType(value: unknown): MBeanType {
   return typeof value === 'bigint' && BigInt.asIntN(64, value) === value ? 'long' : typeOf(value);
@@ -12,9 +15,11 @@ function exportedType(value: unknown): MBeanType {
 
 /** An export whose attributes follow from its value: `currentValue`, or the keys of a snapshot. */
 export abstract class ValueBean implements MBean {
-  #values: Readonly<Record<string, unknown>> = {};
-  #types: Map<string, MBeanType | undefined> | undefined;
+  #scalar: unknown;
+  #snapshot: Snapshot | undefined;
+  /** Absent until there has been a value. */
   #info: MBeanInfo | undefined;
+  #presumedInfo: MBeanInfo | undefined;
 
   constructor(
     protected readonly target: Target,
@@ -25,12 +30,44 @@ export abstract class ValueBean implements MBean {
   abstract refresh(): void | Promise<void>;
 
   getMBeanInfo(): MBeanInfo {
+    return this.#info ?? (this.#presumedInfo ??= this.#describe([[CURRENT_VALUE, 'double']]));
+  }
+
+  getAttribute(name: string): unknown {
+    if (this.#snapshot) return Object.hasOwn(this.#snapshot, name) ? this.#snapshot[name] : undefined;
+    return name === CURRENT_VALUE ? this.#scalar : undefined;
+  }
+
+  protected show(value: unknown): void {
+    const type = exportedType(value);
+    this.#snapshot = type === 'object' ? { ...(value as Snapshot) } : undefined;
+    this.#scalar = this.#snapshot ? undefined : value;
+    if (value == null) return;
+    const first = this.#info?.attributes[0];
+    if (!this.#snapshot && first?.name === CURRENT_VALUE && first.type === type) return;
+    this.#learn(this.#snapshot ?? { [CURRENT_VALUE]: value });
+  }
+
+  /** An attribute that has lost its value stays, as null, so that a client which polls it gets no error. */
+  #learn(values: Snapshot): void {
+    const known = this.#info && this.#info.attributes.length <= MAX_REMEMBERED_KEYS ? this.#info : undefined;
+    const types = new Map(known?.attributes.map(({ name, type }) => [name, type]));
+    let isNews = !known;
+    for (const [key, item] of Object.entries(values)) {
+      const type = item == null ? (types.get(key) ?? 'double') : exportedType(item);
+      isNews ||= type !== types.get(key);
+      types.set(key, type);
+    }
+    if (isNews) this.#info = this.#describe([...types]);
+  }
+
+  #describe(types: readonly (readonly [string, MBeanType])[]): MBeanInfo {
     const { className, monotonic } = this;
     const { path, description = path, unit } = this.target;
-    return (this.#info ??= {
+    return sharedInfo([className, description, unit, monotonic, types], () => ({
       className,
       description,
-      attributes: [...(this.#types ?? [[CURRENT_VALUE, undefined] as const])].map(([name, type = 'double']) => ({
+      attributes: types.map(([name, type]) => ({
         name,
         type,
         description: name === CURRENT_VALUE ? description : `${description}: ${name}`,
@@ -38,26 +75,6 @@ export abstract class ValueBean implements MBean {
         nullable: true,
         monotonic,
       })),
-    });
-  }
-
-  getAttribute(name: string): unknown {
-    return Object.hasOwn(this.#values, name) ? this.#values[name] : undefined;
-  }
-
-  /** An attribute that has lost its value stays, as null, so that a client which polls it gets no error. */
-  protected show(value: unknown): void {
-    this.#values = value == null ? {} : typeOf(value) === 'object' ? { ...value } : { [CURRENT_VALUE]: value };
-    if (value == null) return;
-    if (!this.#types || this.#types.size > MAX_REMEMBERED_KEYS) {
-      this.#types = new Map();
-      this.#info = undefined;
-    }
-    for (const [key, item] of Object.entries(this.#values)) {
-      const type = item == null ? this.#types.get(key) : exportedType(item);
-      if (type === this.#types.get(key) && this.#types.has(key)) continue;
-      this.#types.set(key, type);
-      this.#info = undefined;
-    }
+    }));
   }
 }

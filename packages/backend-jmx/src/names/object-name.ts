@@ -2,6 +2,12 @@ import { excerpt, JmxError } from '../errors.js';
 import { malformed, parseName, type NameParts } from './parse.js';
 import { matchesWildcard } from './wildcard.js';
 
+function write({ domain, properties, open }: NameParts, keys: string[]): string {
+  const entries = keys.map((key) => `${key}=${properties.get(key)}`);
+  if (open) entries.push('*');
+  return `${domain}:${entries.join(',')}`;
+}
+
 /** The name of an MBean, such as `shop:type=Pool,name=orders`, or a pattern of names, such as `shop:*`. */
 export class ObjectName {
   /** The name with its keys sorted. Two names are the same if this is. */
@@ -10,17 +16,14 @@ export class ObjectName {
   readonly #parts: NameParts;
   readonly #text: string;
 
-  private constructor(parts: NameParts) {
+  private constructor(text: string) {
+    const parts = parseName(text);
     const { domain, properties, open } = parts;
-    const write = (keys: string[]): string => {
-      const entries = keys.map((key) => `${key}=${properties.get(key)}`);
-      if (open) entries.push('*');
-      return [domain, entries.join(',')].join(':');
-    };
     const keys = [...properties.keys()];
     this.#parts = parts;
-    this.#text = write(keys);
-    this.canonical = keys.length > 1 ? write(keys.sort()) : this.#text;
+    // Patterns are rewritten, as the lone star may stand anywhere.
+    this.#text = open ? write(parts, keys) : text;
+    this.canonical = keys.length > 1 ? write(parts, keys.sort()) : this.#text;
     this.isPattern = open || parts.wildKeys !== undefined || /[*?]/.test(domain);
   }
 
@@ -28,7 +31,7 @@ export class ObjectName {
   static parse(name: string | ObjectName): ObjectName {
     if (name instanceof ObjectName) return name;
     if (typeof name !== 'string') throw malformed(String(name), 'it is not a string');
-    return new ObjectName(parseName(name === '' ? '*:*' : name));
+    return new ObjectName(name === '' ? '*:*' : name);
   }
 
   /** A name from any text as its values, which are quoted where they need it. */

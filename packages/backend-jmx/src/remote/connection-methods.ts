@@ -11,7 +11,7 @@ import type { AttributeResult, MBeanConnection } from '../server/connection.js';
 import { javaTypeName, type MBeanValue } from '../server/types.js';
 import * as classes from './classes.js';
 import { compileFilter } from './filters.js';
-import { asElements, asName, asString, fromJava, isA, unbox, unexpected, unmarshal } from './from-java.js';
+import { asElements, asName, asNameText, asString, fromJava, isA, unbox, unexpected, unmarshal } from './from-java.js';
 import { isInstanceOf, javaInfo } from './info.js';
 import type { Login } from './logins.js';
 import { select } from './query.js';
@@ -86,12 +86,12 @@ delegable('queryMBeans', [NAME, MARSHALLED], Type.set, async (context, pattern, 
 );
 
 delegable('getAttribute', [NAME, STRING], Type.object, async ({ connection }, name, attribute) => {
-  const result = (await connection.getAttributes(asName(name), [asString(attribute)]))[0]!;
+  const result = (await connection.getAttributes(asNameText(name), [asString(attribute)]))[0]!;
   if (result.error) throw result.error;
   return toJava(result.type, result.value);
 });
 delegable('getAttributes', [NAME, STRINGS], Type.attributeList, async ({ connection }, name, attributes) =>
-  attributeList(await connection.getAttributes(asName(name), [...new Set(bulk(attributes).map(asString))])),
+  attributeList(await connection.getAttributes(asNameText(name), [...new Set(bulk(attributes).map(asString))])),
 );
 delegable('setAttribute', [NAME, MARSHALLED], 'V', ({ connection, budget }, name, marshalled) =>
   connection.setAttribute(asName(name), ...readAttribute(unmarshal(marshalled, budget), budget)),

@@ -34,11 +34,15 @@ export function asString(value: Received): string {
 }
 
 export function asName(value: Received): ObjectName {
+  return ObjectName.parse(asNameText(value));
+}
+
+export function asNameText(value: Received): string {
   const text = isA(value, OBJECT_NAME.name) ? value.extras[0]?.[0] : undefined;
   if (typeof text !== 'string') throw unexpected(value, 'an ObjectName');
   if (text.length > MAX_NAME_LENGTH)
     throw new JmxError('INVALID_ARGUMENT', `A name is over ${MAX_NAME_LENGTH} characters`);
-  return ObjectName.parse(text);
+  return text;
 }
 
 /** The elements of an array or a collection. */

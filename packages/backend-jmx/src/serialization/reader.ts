@@ -95,7 +95,8 @@ export class ObjectReader {
 
   *value(depth = 0): Parser<JavaValue> {
     this.checkBlockIsRead();
-    const tag = yield* this.#tag(depth);
+    if (this.#lacksTag(depth)) yield* this.#input.wait(1);
+    const tag = this.#input.u8();
     switch (tag) {
       case Tag.NULL:
         return null;
@@ -132,12 +133,12 @@ export class ObjectReader {
     return value;
   }
 
-  *#tag(depth: number): Parser<number> {
+  /** As `#lacks`, for the byte that starts a part. */
+  #lacksTag(depth: number): boolean {
     const { limits } = this.#budget;
     if (depth > limits.depth) throw new StreamError(`The message is nested deeper than ${limits.depth}`);
     this.#budget.spendParts(1);
-    if (this.#lacks(1)) yield* this.#input.wait(1);
-    return this.#input.u8();
+    return this.#lacks(1);
   }
 
   *#reference(): Parser<JavaValue | JavaClass | undefined> {
@@ -153,7 +154,8 @@ export class ObjectReader {
   }
 
   *#blockLength(): Parser<number> {
-    const tag = yield* this.#tag(0);
+    if (this.#lacksTag(0)) yield* this.#input.wait(1);
+    const tag = this.#input.u8();
     if (tag !== Tag.BLOCK && tag !== Tag.LONG_BLOCK) throw new StreamError('Block data is missing');
     const size = tag === Tag.BLOCK ? 1 : 4;
     if (this.#lacks(size)) yield* this.#input.wait(size);
@@ -167,7 +169,8 @@ export class ObjectReader {
       while (this.#input.available === 0) yield;
       const tag = this.#input.peek();
       if (tag === Tag.END) {
-        yield* this.#tag(0);
+        this.#lacksTag(0);
+        this.#input.u8();
         return contents;
       }
       if (tag === Tag.BLOCK || tag === Tag.LONG_BLOCK) {
@@ -181,7 +184,8 @@ export class ObjectReader {
   }
 
   *#class(depth: number): Parser<JavaClass | null> {
-    const tag = yield* this.#tag(depth);
+    if (this.#lacksTag(depth)) yield* this.#input.wait(1);
+    const tag = this.#input.u8();
     if (tag === Tag.NULL) return null;
     if (tag === Tag.REFERENCE) {
       const known = yield* this.#reference();
@@ -207,7 +211,8 @@ export class ObjectReader {
   }
 
   *#field(depth: number): Parser<JavaField> {
-    const code = String.fromCharCode(yield* this.#tag(0));
+    if (this.#lacksTag(0)) yield* this.#input.wait(1);
+    const code = String.fromCharCode(this.#input.u8());
     const name = yield* this.#utf();
     if (PRIMITIVE_SIZES.has(code)) return { name, signature: code };
     const signature = code === 'L' || code === '[' ? yield* this.value(depth) : null;

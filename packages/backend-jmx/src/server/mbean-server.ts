@@ -35,6 +35,8 @@ type Details = Partial<Pick<MBeanNotification, 'userData' | 'change' | 'mbeanNam
 export class MBeanServer implements MBeanConnection {
   readonly defaultDomain: string = 'DefaultDomain';
   readonly #entries = new Map<string, Entry>();
+  /** By the names as they were written, which clients mostly repeat. Finding a bean here spares parsing its name. */
+  readonly #asWritten = new Map<string, Entry>();
   readonly #patternListeners = new Set<Listening>();
   readonly #delegate: Entry = { name: DELEGATE_NAME, bean: createDelegate(), sent: 0 };
 
@@ -60,6 +62,7 @@ export class MBeanServer implements MBeanConnection {
     const registration = this.#registrationOf(entry);
     bean.onRegister?.(registration);
     this.#entries.set(name.canonical, entry);
+    this.#asWritten.set(String(name), entry);
     this.#send(this.#delegate, REGISTERED, '', () => ({ mbeanName: name }));
     return registration;
   }
@@ -120,7 +123,8 @@ export class MBeanServer implements MBeanConnection {
 
   async getAttributes(name: string | ObjectName, attributes?: readonly string[]): Promise<AttributeResult[]> {
     const { bean } = this.#entry(name);
-    const info = await freshInfo(bean);
+    const fresh = freshInfo(bean);
+    const info = isThenable(fresh) ? await fresh : fresh;
     const names = attributes ?? info.attributes.filter(({ readable }) => readable !== false).map(({ name }) => name);
     const results = names.map((attribute) => readAttribute(bean, info, attribute));
     if (!results.some(isThenable)) return results as AttributeResult[];
@@ -155,7 +159,7 @@ export class MBeanServer implements MBeanConnection {
   }
 
   #find(name: string | ObjectName): Entry | undefined {
-    return (typeof name === 'string' && this.#entries.get(name)) || this.#entries.get(this.#resolve(name).canonical);
+    return (typeof name === 'string' && this.#asWritten.get(name)) || this.#entries.get(this.#resolve(name).canonical);
   }
 
   #entry(name: string | ObjectName): Entry {
@@ -186,6 +190,7 @@ export class MBeanServer implements MBeanConnection {
   #remove(entry: Entry): void {
     if (!this.#isLive(entry)) return;
     this.#entries.delete(entry.name.canonical);
+    this.#asWritten.delete(String(entry.name));
     try {
       entry.bean.onUnregister?.();
     } catch (error) {

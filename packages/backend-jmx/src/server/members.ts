@@ -32,13 +32,20 @@ export function currentInfo(bean: MBean): MBeanInfo {
   }
 }
 
-export async function freshInfo(bean: MBean): Promise<MBeanInfo> {
+/** Makes no promise for a bean that refreshes at once. */
+export function freshInfo(bean: MBean): MBeanInfo | Promise<MBeanInfo> {
+  const fail = (cause: unknown): never => {
+    throw failure('ATTRIBUTE_FAILED', cause);
+  };
   try {
     const refreshed = bean.refresh?.();
-    if (isThenable(refreshed)) await withDeadline(refreshed);
-    return bean.getMBeanInfo();
+    return isThenable(refreshed)
+      ? withDeadline(refreshed)
+          .then(() => bean.getMBeanInfo())
+          .catch(fail)
+      : bean.getMBeanInfo();
   } catch (cause) {
-    throw failure('ATTRIBUTE_FAILED', cause);
+    return fail(cause);
   }
 }
 
