@@ -133,12 +133,13 @@ method(
   'addNotificationListeners',
   [`[${NAME}`, `[${MARSHALLED}`, `[${Type.subject}`],
   `[${Type.integer}`,
-  (context, names, marshalled, subjects) => {
-    const { connection, budget, login } = context;
+  async (context, javaNames, marshalled, subjects) => {
+    const { connection, budget, login, peer } = context;
     bulk(subjects).forEach(refuseDelegation);
     const filters = bulk(marshalled);
-    const wanted = bulk(names).map((javaName, i) => {
-      const name = asName(javaName);
+    const names = bulk(javaNames).map(asName);
+    await login.inbox.catchUp(names, peer.closed);
+    const wanted = names.map((name, i) => {
       if (!connection.peekMBeanInfo(name).notifications) {
         throw new JmxError('INVALID_ARGUMENT', `The MBean ${String(name)} sends no notifications`);
       }

@@ -3,7 +3,8 @@ import { IO_EXCEPTION, Thrown, type Peer } from '../jrmp/calls.js';
 import { newObjectId } from '../jrmp/stubs.js';
 import type { JmxCaller } from '../server/access.js';
 import type { MBeanConnection } from '../server/connection.js';
-import { Inbox, NotificationHub } from './notifications.js';
+import { Inbox } from './inbox.js';
+import { NotificationHub } from './notification-hub.js';
 
 export interface LoginLimits {
   readonly logins: number;

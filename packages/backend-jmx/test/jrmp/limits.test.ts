@@ -5,7 +5,7 @@ import { MBeanServer, ObjectName } from '../../src/index.js';
 import { TRANSPORT_LIMITS } from '../../src/jrmp/limits.js';
 import { RmiConnector } from '../../src/remote/connector.js';
 import { LOGIN_LIMITS } from '../../src/remote/logins.js';
-import { Inbox } from '../../src/remote/notifications.js';
+import { Inbox } from '../../src/remote/inbox.js';
 import { javaName } from '../../src/remote/to-java.js';
 import { arrayOf, OBJECT } from '../../src/serialization/define.js';
 import { Output } from '../../src/serialization/output.js';

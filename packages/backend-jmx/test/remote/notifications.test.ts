@@ -1,7 +1,8 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { MBeanServer } from '../../src/index.js';
 import { RmiConnector } from '../../src/remote/connector.js';
-import { Inbox, NotificationHub } from '../../src/remote/notifications.js';
+import { Inbox } from '../../src/remote/inbox.js';
+import { NotificationHub } from '../../src/remote/notification-hub.js';
 import { AccessControl } from '../../src/server/access.js';
 import { holder } from '../fixtures.js';
 import { connectJmx, eventually, java, serveAndConnect, shareJvm } from '../java-fixture.js';
@@ -103,6 +104,21 @@ test("a bean's last words arrive, and its listeners do not pass to its successor
   successor.notify('order', 'first');
   await eventually(() => expect(messages(fresh)).toEqual(['first']));
   expect(messages(old)).toEqual(['last']);
+});
+
+test('a listener added right after a bean was replaced is not dropped with the old bean', async () => {
+  const { client, server } = await serveAndConnect(jvm);
+  // Keeps the client fetching throughout.
+  await client.listen(DELEGATE);
+  for (let round = 0; round < 10; round++) {
+    const bean = server.register(NAME, holder({}));
+    const heard = await client.listen(NAME);
+    bean.notify('order', 'heard');
+    await eventually(() => expect(messages(heard)).toEqual(['heard']));
+    bean.unregister();
+    // More news ahead of the client, so that it is slow to learn of the last removal.
+    for (let i = 0; i < 200; i++) server.register(NAME, holder({})).unregister();
+  }
 });
 
 test('what a burst pushes out of the buffer is counted to the client that lost it, and to no other', async () => {

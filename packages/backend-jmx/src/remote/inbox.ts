@@ -1,34 +1,15 @@
+import { performance } from 'node:perf_hooks';
 import { JmxError } from '../errors.js';
 import type { ObjectName } from '../names/object-name.js';
 import type { MBeanNotification } from '../server/bean.js';
-import type { MBeanConnection, MBeanSubscription } from '../server/connection.js';
-import { DELEGATE_NAME, UNREGISTERED } from '../server/delegate.js';
-import { NotificationBuffer } from '../server/notification-buffer.js';
+import { UNREGISTERED } from '../server/delegate.js';
 import type { NotificationFilter } from './filters.js';
+import { MAX_LISTENERS, type Listener, type NotificationHub } from './notification-hub.js';
 
-const BUFFER_SIZE = 1000;
 const MAX_BATCH = 250;
 const MAX_POLL_MS = 60_000;
+const MAX_CATCH_UP_MS = 1000;
 const MAX_LISTENERS_PER_LOGIN = 1000;
-const MAX_LISTENERS = 10_000;
-
-/** One registration of a bean that clients listen to. */
-interface Source {
-  readonly name: ObjectName;
-  readonly subscription: MBeanSubscription;
-  readonly listeners: Set<Listener>;
-  /** A listening login expired. Its client may come back for what it missed, so all is buffered from then on. */
-  orphaned: boolean;
-  /** The buffer's next number when the bean was unregistered. */
-  endedAt?: number;
-}
-
-interface Listener {
-  readonly id: number;
-  readonly source: Source;
-  readonly accepts: NotificationFilter;
-  readonly inbox: Inbox;
-}
 
 export interface Batch {
   /** A client reports as lost however far this lies beyond the number it asked for. */
@@ -37,83 +18,39 @@ export interface Batch {
   readonly notifications: readonly { readonly id: number; readonly notification: MBeanNotification }[];
 }
 
-/** One buffer for all logins: a client whose login expired logs in again and polls on from its old number. */
-export class NotificationHub {
-  readonly buffer = new NotificationBuffer<{ source: Source; notification: MBeanNotification }>(BUFFER_SIZE);
-  readonly #server: MBeanConnection;
-  readonly #sources = new Map<string, Source>();
-  #removals: MBeanSubscription | undefined;
-  #listeners = 0;
-  #lastId = 0;
-
-  constructor(server: MBeanConnection) {
-    this.#server = server;
-  }
-
-  get room(): number {
-    return MAX_LISTENERS - this.#listeners;
-  }
-
-  add(name: ObjectName, accepts: NotificationFilter, inbox: Inbox): Listener {
-    const source = this.#sources.get(name.canonical) ?? this.#follow(name);
-    const listener = { id: (this.#lastId = (this.#lastId + 1) | 0), source, accepts, inbox };
-    source.listeners.add(listener);
-    this.#listeners++;
-    return listener;
-  }
-
-  remove(listener: Listener): void {
-    const { source } = listener;
-    if (source.listeners.delete(listener)) this.#listeners--;
-    if (source.listeners.size === 0 && !source.orphaned) this.#forget(source);
-  }
-
-  close(): void {
-    for (const source of this.#sources.values()) this.#forget(source);
-  }
-
-  #follow(name: ObjectName): Source {
-    const subscription = this.#server.addListener(name, (notification) => this.#receive(source, notification));
-    const source: Source = { name, subscription, listeners: new Set(), orphaned: false };
-    this.#sources.set(name.canonical, source);
-    this.#removals ??= this.#server.addListener(DELEGATE_NAME, ({ type, mbeanName }) => {
-      const removed = type === UNREGISTERED && mbeanName && this.#sources.get(mbeanName.canonical);
-      if (removed) this.#forget(removed);
-    });
-    return source;
-  }
-
-  #forget(source: Source): void {
-    if (source.endedAt !== undefined) return;
-    source.endedAt = this.buffer.next;
-    source.subscription.release();
-    this.#sources.delete(source.name.canonical);
-    if (this.#sources.size > 0) return;
-    this.#removals?.release();
-    this.#removals = undefined;
-  }
-
-  /** What no filter accepts is not buffered, so it cannot push out what somebody waits for. */
-  #receive(source: Source, notification: MBeanNotification): void {
-    let wanted = source.orphaned;
-    for (const { accepts, inbox } of source.listeners) {
-      if (!accepts(notification)) continue;
-      wanted = true;
-      inbox.wake();
-    }
-    if (wanted) this.buffer.push({ source, notification });
-  }
-}
-
 /** The listeners of one login. */
 export class Inbox {
   readonly #hub: NotificationHub;
   readonly #listeners = new Map<number, Listener>();
   readonly #polls = new Set<() => void>();
+  readonly #catchingUp = new Set<() => void>();
+  /** Where the last fetch began. The client has handled all before it. */
+  #handled = Infinity;
+  #lastHeardOrWoken = -Infinity;
   #closed = false;
 
   constructor(hub: NotificationHub) {
     this.#hub = hub;
+  }
+
+  /**
+   * On hearing that a bean is gone, the JDK's client drops all its listeners of that name, even those of a successor.
+   * So a new listener first waits a while for such news to have been handled.
+   */
+  async catchUp(names: readonly ObjectName[], gone: AbortSignal): Promise<void> {
+    const wanted = new Set(names.map(({ canonical }) => canonical));
+    const isBehind = (): boolean =>
+      [...this.#hub.buffer.from(this.#handled)].some(
+        ([, { source, notification }]) =>
+          notification.type === UNREGISTERED &&
+          wanted.has(notification.mbeanName?.canonical ?? '') &&
+          [...source.listeners].some(({ inbox, accepts }) => inbox === this && accepts(notification)),
+      );
+    // A client that has no listeners left stops fetching, so a long silence is not waited for.
+    const deadline = this.#lastHeardOrWoken + MAX_CATCH_UP_MS;
+    while (isBehind() && performance.now() < deadline && !gone.aborted) {
+      await this.#wait(this.#catchingUp, deadline - performance.now(), gone);
+    }
   }
 
   /** Adds all or none, and returns their ids. The names are of registered beans. */
@@ -141,6 +78,9 @@ export class Inbox {
     if (from < 0) from = buffer.next;
     // A number from before a restart of this process.
     if (from > buffer.next) from = buffer.earliest;
+    this.#handled = from;
+    this.#lastHeardOrWoken = performance.now();
+    for (const wake of this.#catchingUp) wake();
     // What was queued for a bean that is gone has been delivered by now.
     for (const listener of this.#listeners.values()) {
       if ((listener.source.endedAt ?? Infinity) <= from) this.#remove(listener);
@@ -148,13 +88,14 @@ export class Inbox {
     const batch = this.#collect(from, max);
     if (batch.notifications.length > 0 || batch.earliest > from || max <= 0 || timeoutMs <= 0) return batch;
 
-    const wokenAt = await this.#wait(Math.min(timeoutMs, MAX_POLL_MS), gone);
+    const wokenAt = await this.#wait(this.#polls, Math.min(timeoutMs, MAX_POLL_MS), gone);
     if (this.#closed) return undefined;
     // Nothing before `wokenAt` was for this client, so the part of it that left the buffer is no loss.
     return { ...this.#collect(wokenAt, max), earliest: from + Math.max(0, buffer.earliest - wokenAt) };
   }
 
   wake(): void {
+    if (this.#polls.size > 0) this.#lastHeardOrWoken = performance.now();
     for (const wake of this.#polls) wake();
   }
 
@@ -170,6 +111,7 @@ export class Inbox {
   #remove(listener: Listener): void {
     this.#listeners.delete(listener.id);
     this.#hub.remove(listener);
+    for (const wake of this.#catchingUp) wake();
   }
 
   #collect(from: number, max: number): Batch {
@@ -186,17 +128,17 @@ export class Inbox {
   }
 
   /** Resolves with the buffer's next number at the moment the wait ended. */
-  #wait(timeoutMs: number, gone: AbortSignal): Promise<number> {
+  #wait(waiting: Set<() => void>, timeoutMs: number, gone: AbortSignal): Promise<number> {
     return new Promise((resolve) => {
       const wake = (): void => {
         clearTimeout(timer);
         gone.removeEventListener('abort', wake);
-        this.#polls.delete(wake);
+        waiting.delete(wake);
         resolve(this.#hub.buffer.next);
       };
       const timer = setTimeout(wake, timeoutMs).unref();
       gone.addEventListener('abort', wake);
-      this.#polls.add(wake);
+      waiting.add(wake);
     });
   }
 }
