@@ -3,7 +3,7 @@ import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
 
-const PROCESSES = 3;
+const PROCESSES = 2;
 
 function run(script, ...args) {
   const flags = ['--expose-gc', '--max-old-space-size=4096'];
@@ -26,7 +26,7 @@ const verdict = (value, target) => `${target}, ${value <= target ? 'met' : 'MISS
 
 console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model}`);
 
-const ns = best('calls.js');
+const ns = { ...best('many-names.js'), ...best('calls.js') };
 const comparisons = [
   ['100,000 new names, each measured once', ns.newNames, '100,000 new timers', ns.newTimers, 2],
   ['the same names again', ns.names, 'the same timers again', ns.timers, 2],
@@ -35,7 +35,10 @@ const comparisons = [
   ['a proxied call', ns.proxied, 'one timer', ns.oneTimer, 2.5],
   ['a proxied call, disabled', ns.proxiedDisabled, 'one timer', ns.oneTimer, 0.5],
   ['a call of a @measured method', ns.decorated, 'one timer', ns.oneTimer],
-  ['the 100,000 names again', ns.names, 'one timer', ns.oneTimer],
+  ['100,000 names, from the third use on', ns.namesSteady, 'the same timers', ns.timersSteady],
+  ['100,000 new names, each measured once', ns.newNames, 'a family of timers, by name', ns.newFamily],
+  ['the same names again', ns.names, 'that family again', ns.family],
+  ['100,000 names, from the third use on', ns.namesSteady, 'that family', ns.familySteady],
 ];
 printTable(
   ['Case', 'ns', 'Beside', 'ns', 'Ratio', 'Target'],

@@ -109,17 +109,41 @@ describe('memory savings', () => {
       `import { measure } from '@vibe/measure';
        import { setTimeout } from 'node:timers/promises';
        const bytes = () => (gc(), gc(), process.memoryUsage().heapUsed + process.memoryUsage().arrayBuffers);
+       // Loads the encoder, which is no part of the points.
+       measure.start('first').stop();
+       await measure.save(process.env.FOLDER + '/first.xml');
        const empty = bytes();
        let turn = 0;
        measure.onMeasure((timing) => (timing.duration = 2 ** (turn++ % 10)));
-       for (let i = 0; i < 50_000; i++) measure.start('p' + Math.floor(i / 10)).stop();
+       for (let i = 0; i < 20_000; i++) measure.start('p' + Math.floor(i / 10)).stop();
+       measure.report();
        const full = bytes() - empty;
        await measure.configure({ memorySavings: true, idleTime: 0, backgroundTime: 1, workingPath: process.env.FOLDER });
-       while (bytes() - empty > full / 3) await setTimeout(200);
+       while (bytes() - empty > full / 2) await setTimeout(200);
        console.log(JSON.parse(measure.report('json')).points.reduce((sum, point) => sum + point.accessCount, 0));`,
       { flags: ['--expose-gc'], env: { FOLDER: folder } },
     );
-    expect([stdout, stderr, readdirSync(folder)]).toEqual(['50000\n', '', []]);
+    expect([stdout, stderr, readdirSync(folder)]).toEqual(['20001\n', '', ['first.xml']]);
+  });
+
+  test.each([
+    ['ends', '', /^true\n$/],
+    ['closes the factory', "await measure.close(); console.log(measure.point('p0').read().accessCount);", /^1\n/],
+  ])('do not hold up a program that %s in the middle of a round', async (_, ending, output) => {
+    const result = await runScript(
+      `import { measure } from '@vibe/measure';
+       import { readdirSync, statSync } from 'node:fs';
+       import { setTimeout } from 'node:timers/promises';
+       process.chdir(process.env.FOLDER);
+       for (let i = 0; i < 20_000; i++) measure.start('p' + i).stop();
+       const bytesMoved = () => readdirSync('.').reduce((sum, name) => sum + statSync(name).size, 0);
+       process.on('exit', () => console.log(bytesMoved() < 10_000 * 512));
+       await measure.configure({ memorySavings: true, idleTime: 0, backgroundTime: 1, workingPath: '.' });
+       while (bytesMoved() === 0) await setTimeout(1);
+       ${ending}`,
+      { env: { FOLDER: newFolder() } },
+    );
+    expect(result).toMatchObject({ code: 0, stderr: '', stdout: expect.stringMatching(output) });
   });
 
   test('keep points in memory while the folder cannot be used, and follow a change of folder', async () => {

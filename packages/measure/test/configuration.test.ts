@@ -29,6 +29,8 @@ describe('a properties file', () => {
     ['UTF-16, big-endian', utf16(`\ufeff${FILE}`).swap16()],
     ['UTF-16 with no mark', utf16(FILE)],
     ['Latin-1', Buffer.from(FILE, 'latin1')],
+    ['a Latin-1 comment in UTF-8', Buffer.concat([Buffer.from('# café\n', 'latin1'), Buffer.from(FILE)])],
+    ['Ctrl-Z at the end', `${FILE}\x1a`],
     ['CRLF', FILE.replaceAll('\n', '\r\n')],
     ['CR', FILE.replaceAll('\n', '\r')],
     ['colons', FILE.replaceAll('=', ' : ')],
@@ -64,7 +66,7 @@ describe('a properties file', () => {
       'OPTION_EXCEPTION_HANDLING must be 0 (count), 1 (messages) or 2 (stacks), but is 3',
     ],
     ['OPTION_WORKINGPATH=', 'OPTION_WORKINGPATH must be the path of a folder'],
-    ['OPTION_WORKINGPATH="a b"', 'OPTION_WORKINGPATH must be a path without quotes'],
+    ['OPTION_WORKINGPATH="a b"', 'OPTION_WORKINGPATH must be written without quotes'],
     ['OPTION_WORKINGPATH=C:\\temp', 'OPTION_WORKINGPATH has a single backslash'],
     ['OPTION_WORKINGPATH=C:\\users', 'four hexadecimal digits must follow \\u'],
   ])('names the line of %s', (line, message) => {

@@ -43,7 +43,7 @@ describe.each([false, true])('@measured with experimentalDecorators %s', (experi
     ]);
   });
 
-  test('measures each method of a class once, calls from within too', () => {
+  test('measures each method of a class once, when called from within or through a proxy too', () => {
     const factory = newFactory();
     const Cart = run(
       `@measured({ factory, methods: (name) => name !== 'skipped' })
@@ -58,7 +58,7 @@ describe.each([false, true])('@measured with experimentalDecorators %s', (experi
        return Cart;`,
       factory,
     );
-    expect([Cart.create().total(), Cart.name]).toEqual([5, 'Cart']);
+    expect([factory.monitor(Cart.create()).total(), Cart.name]).toEqual([5, 'Cart']);
     const rows = rowsOf(factory).map((row) => [row.name, row.accessCount]);
     expect(rows.sort()).toEqual([
       ['Cart#create', 1],

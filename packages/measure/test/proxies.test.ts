@@ -177,6 +177,8 @@ describe('a proxy', () => {
     });
     holder.assigned = callback;
     expect([holder.Account, holder.callback, holder.assigned]).toEqual([Account, callback, callback]);
+    holder.Old.retries = 3;
+    expect([Old.retries, holder.Old.retries]).toEqual([3, 3]);
     expect(new holder.Old()).toBeInstanceOf(Old);
     expect(new Old()).toBeInstanceOf(holder.Old);
   });

@@ -12,6 +12,7 @@ export class BackgroundWork {
   readonly #save: (path: string) => Promise<void>;
   readonly #rounds = new Repeat('Memory savings', () => this.#round());
   #settings: Settings | undefined;
+  #moving: AbortController | undefined;
   /** Moving points out and bringing all of them back take turns. */
   readonly #storeWork = new Turns();
 
@@ -24,7 +25,10 @@ export class BackgroundWork {
   async apply(settings: Settings): Promise<void> {
     const endsSavings = this.#settings?.memorySavings && !settings.memorySavings;
     this.#settings = settings;
-    if (endsSavings) void this.#storeWork.take(() => this.#store.empty());
+    if (endsSavings) {
+      this.#moving?.abort();
+      void this.#storeWork.take(() => this.#store.empty());
+    }
     if (settings.autoSnapshot || settings.memorySavings) this.#rounds.every(settings.backgroundTime);
     else await this.#rounds.stop();
     if (!settings.memorySavings) await this.#storeWork.idle();
@@ -38,6 +42,7 @@ export class BackgroundWork {
     }
     if (!this.#settings?.memorySavings) return;
     const { workingPath, idleTime } = this.#settings;
-    await this.#storeWork.take(() => this.#store.moveIdlePoints(workingPath, idleTime));
+    const { signal } = (this.#moving = new AbortController());
+    await this.#storeWork.take(() => this.#store.moveIdlePoints(workingPath, idleTime, signal));
   }
 }

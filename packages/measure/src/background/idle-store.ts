@@ -1,3 +1,4 @@
+import { setTimeout } from 'node:timers/promises';
 import { reportError, TimeSlice } from '@vibe/api';
 import { show } from '../common/errors.js';
 import { boundException, latestExceptions } from '../points/exceptions.js';
@@ -49,8 +50,8 @@ export class IdleStore {
     this.#registry = registry;
   }
 
-  async moveIdlePoints(folder: string, idleTime: number): Promise<void> {
-    const slice = new TimeSlice();
+  async moveIdlePoints(folder: string, idleTime: number, signal: AbortSignal): Promise<void> {
+    let slice = new TimeSlice();
     const idleSince = performance.now() - idleTime;
     const failures: unknown[] = [];
     const moves: Promise<unknown>[] = [];
@@ -63,8 +64,13 @@ export class IdleStore {
         }
       }
       if (moves.length === BATCH_SIZE) await Promise.all(moves.splice(0));
-      if (failures.length > 0) break;
-      if (slice.isOver()) await slice.next();
+      if (slice.isOver()) {
+        await Promise.all(moves.splice(0));
+        // A process that has run out of work ends here, rather than move points that nobody will read.
+        await setTimeout(1, undefined, { ref: false, signal }).catch(() => {});
+        slice = new TimeSlice();
+      }
+      if (failures.length > 0 || signal.aborted) break;
     }
     await Promise.all(moves);
     if (failures.length > 0) throw failures[0];

@@ -10,18 +10,15 @@ export interface Property {
   readonly line: number;
 }
 
+// eslint-disable-next-line no-control-regex -- Old Windows tools end a file with Ctrl-Z.
+const LINE_END = /\r\n|\r|\n|\x1a$/;
+const UTF8_MARK_LENGTH = 3;
 const KEY_AND_VALUE = /^((?:\\.|[^\s=:\\])*)\s*[=:]?\s*(.*)$/s;
 const ESCAPES: Readonly<Record<string, string>> = { t: '\t', n: '\n', r: '\r', f: '\f' };
 
 /** Reads Java's properties syntax. Unlike Java it drops the spaces after a value, which nobody can see. */
-export function parseProperties(bytes: Uint8Array, source: string): Property[] {
-  // As Java does for resource bundles: UTF-8 if the bytes allow it, or else Latin-1.
-  const encoding = markedEncoding(bytes, source) ?? (isUtf8(bytes) ? 'utf-8' : 'latin1');
-  // Old Windows tools end a file with Ctrl-Z.
-  const lines = new TextDecoder(encoding)
-    .decode(bytes)
-    .split('\x1a')[0]!
-    .split(/\r\n|\r|\n/);
+export function parseProperties(bytes: Buffer, source: string): Property[] {
+  const lines = decodeLines(bytes, source);
   const properties: Property[] = [];
   for (let index = 0; index < lines.length; index++) {
     const line = index + 1;
@@ -34,6 +31,15 @@ export function parseProperties(bytes: Uint8Array, source: string): Property[] {
     properties.push({ key: unescape(key, source, line), value: unescape(typed, source, line), typed, line });
   }
   return properties;
+}
+
+/** Short of UTF-16, each line is UTF-8 if its bytes allow that, or else Latin-1: two editors may have written them. */
+function decodeLines(bytes: Buffer, source: string): string[] {
+  const encoding = markedEncoding(bytes, source);
+  if (encoding?.startsWith('utf-16')) return new TextDecoder(encoding).decode(bytes).split(LINE_END);
+  const decode = (line: Buffer): string => new TextDecoder(isUtf8(line) ? 'utf-8' : 'latin1').decode(line);
+  const lines = bytes.toString('latin1', encoding ? UTF8_MARK_LENGTH : 0).split(LINE_END);
+  return lines.map((line) => (/[\x80-\xff]/.test(line) ? decode(Buffer.from(line, 'latin1')) : line));
 }
 
 function endsInEscape(text: string): boolean {

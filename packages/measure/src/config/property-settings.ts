@@ -26,7 +26,6 @@ const readPath: Reader = ({ key, value, typed }) => {
   if (/\\[A-Za-z\d]/.test(typed.replace(/\\\\|\\u[\da-fA-F]{4}/g, ''))) {
     throw new Error(`${key} has a single backslash, which starts an escape, in ${typed}. Write / or \\\\`);
   }
-  if (/^(["']).*\1$/.test(value)) throw invalid(key, 'a path without quotes', value);
   return value;
 };
 
@@ -43,7 +42,7 @@ const KEYS = new Map<string, readonly [keyof FileSettings, Reader]>([
 ]);
 
 /** As in Java, the last of a repeated key wins. */
-export function readSettings(bytes: Uint8Array, source: string): FileSettings {
+export function readSettings(bytes: Buffer, source: string): FileSettings {
   const settings: Record<string, unknown> = {};
   for (const property of parseProperties(bytes, source)) {
     const { key, line } = property;
@@ -51,6 +50,7 @@ export function readSettings(bytes: Uint8Array, source: string): FileSettings {
     if (!name || !read)
       throw badFile(source, line, `${show(key)} is no key. The keys are ${[...KEYS.keys()].join(', ')}`);
     try {
+      if (/^(["']).*\1$/.test(property.value)) throw invalid(key, 'written without quotes', property.value);
       settings[name] = name === 'autoReload' ? read(property) : CHECKS[name](read(property), key);
     } catch (error) {
       throw badFile(source, line, messageOf(error));

@@ -55,7 +55,7 @@ export class Point {
   maxActive = 0;
   lastActivation = NaN;
   /** When it last started, ended or was loaded, by `performance.now()`. */
-  usedAt = performance.now();
+  usedAt = -Infinity;
   /** Made by the first timing. While `stored` is set, it holds only what came since. */
   timer: Timer | undefined;
   stored: StoredHistory | undefined;

@@ -1,7 +1,7 @@
 import { invalid, requireOptions } from '../common/errors.js';
 import { measure, type MeasureFactory, registryOf } from '../measure-factory.js';
 import type { Registry } from '../points/registry.js';
-import { disguise, MeasuredMethod, type Method } from './measured-method.js';
+import { decoratedMethods, disguise, timedMethod, type Method } from './timed-method.js';
 import { type CheckedOptions, checkOptions, classNameOf, type MonitorOptions } from './options.js';
 
 export interface MeasuredOptions extends MonitorOptions {
@@ -23,8 +23,6 @@ export interface MeasuredDecorator {
     descriptor: TypedPropertyDescriptor<M>,
   ): TypedPropertyDescriptor<M>;
 }
-
-const wrappers = new WeakSet<Method>();
 
 /**
  * Measures one method, or each method that a class declares, as the point `Class#method`.
@@ -63,7 +61,7 @@ function measureClass(registry: Registry, options: CheckedOptions, type: { reado
       const method = descriptor.value as Method;
       // Methods are not enumerable, unlike static fields that hold a function.
       if (typeof method !== 'function' || key === 'constructor' || descriptor.enumerable) continue;
-      if (wrappers.has(method) || !options.isMeasured(key)) continue;
+      if (decoratedMethods.get(method) === registry || !options.isMeasured(key)) continue;
       const value = wrap(registry, options, method, () => pointName(options.name ?? classNameOf(type), key));
       Object.defineProperty(owner, key, { value });
     }
@@ -71,11 +69,11 @@ function measureClass(registry: Registry, options: CheckedOptions, type: { reado
 }
 
 function wrap(registry: Registry, options: CheckedOptions, method: Method, nameFor: (self: unknown) => string): Method {
-  const timed = new MeasuredMethod(registry, method, nameFor, options.exceptions);
+  const timed = timedMethod(registry, method, nameFor, options.exceptions);
   function wrapper(this: unknown, ...args: unknown[]): unknown {
-    return registry.enabled ? timed.call(this, args) : Reflect.apply(method, this, args);
+    return Reflect.apply(registry.enabled ? timed : method, this, args);
   }
-  wrappers.add(wrapper);
+  decoratedMethods.set(wrapper, registry);
   return disguise(wrapper, method);
 }
 

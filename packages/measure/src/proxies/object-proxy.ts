@@ -1,6 +1,6 @@
 import { invalid, requireOptions } from '../common/errors.js';
 import type { Registry } from '../points/registry.js';
-import { disguise, MeasuredMethod, type Method } from './measured-method.js';
+import { decoratedMethods, disguise, timedMethod, type Method } from './timed-method.js';
 import { type CheckedOptions, checkOptions, classNameOf, type MonitorOptions } from './options.js';
 
 type Key = string | symbol;
@@ -57,7 +57,7 @@ class Members {
       receiver === this.proxy ? (object as Record<Key, unknown>)[key] : Reflect.get(object, key, receiver);
     if (typeof value !== 'function') return value;
     let member = this.#members.get(key);
-    if (member?.method !== value) member = this.#learn(key, value as Method);
+    if (member?.method !== value) member = this.#learn(target, key, value as Method);
     // A proxy must give the very value of a property that can never change.
     if (member.isOwn && !Object.isExtensible(target) && isLocked(target, key)) return Reflect.get(target, key);
     return member.shown;
@@ -72,40 +72,36 @@ class Members {
     return Reflect.set(this.#object, key, value);
   }
 
-  #learn(key: Key, method: Method): Member {
-    const isOwn = Object.hasOwn(this.#object, key);
-    const isPinned = this.proxy !== undefined && isOwn && isLocked(this.#object, key);
-    const shown = !isPinned && isMethod(this.#object, key, method) ? this.#wrap(key, method) : method;
+  #learn(target: object, key: Key, method: Method): Member {
+    const isOwn = Object.hasOwn(target, key);
+    const shown = isOwn && isLocked(target, key) ? (Reflect.get(target, key) as Method) : this.#show(key, method);
     const member = { method, shown, isOwn };
     this.#members.set(key, member);
     return member;
   }
 
-  #wrap(key: Key, method: Method): Method {
+  #show(key: Key, method: Method): Method {
+    if (!isMethod(this.#object, key, method)) return method;
     const registry = this.#registry;
     const object = this.#object;
     const { isMeasured, exceptions } = this.#options;
-    const measured =
-      typeof key === 'string' && isMeasured(key)
-        ? new MeasuredMethod(registry, method, () => `${this.#name}#${key}`, exceptions)
-        : undefined;
-    const needsRealArguments = USES_OTHERS_PRIVATES.test(Function.prototype.toString.call(method));
-    const currentProxy = (): object => this.proxy;
+    const callee = USES_OTHERS_PRIVATES.test(Function.prototype.toString.call(method))
+      ? withRealArguments(method)
+      : method;
+    const timed =
+      typeof key === 'string' && isMeasured(key) && decoratedMethods.get(method) !== registry
+        ? timedMethod(registry, callee, () => `${this.#name}#${key}`, exceptions)
+        : callee;
+    // The proxy itself is still to be made when a frozen object's methods are wrapped.
+    const getProxy = (): object => this.proxy;
 
     function wrapper(this: unknown, ...args: unknown[]): unknown {
       if (new.target) return Reflect.construct(method, args, new.target === wrapper ? method : new.target);
-      const proxy = currentProxy();
+      const proxy = getProxy();
       const self = this === proxy ? object : unwrap(this);
-      if (needsRealArguments) return run(self, args.map(unwrap), proxy);
-      if (measured !== undefined && registry.enabled) return run(self, args, proxy);
-      const result: unknown = Reflect.apply(method, self, args);
-      return result === object && this === proxy ? proxy : result;
-    }
-
-    function run(self: unknown, args: unknown[], proxy: object): unknown {
-      const result = measured && registry.enabled ? measured.call(self, args) : Reflect.apply(method, self, args);
+      const result: unknown = Reflect.apply(registry.enabled ? timed : callee, self, args);
       // A chain of calls stays on the proxy.
-      return result === object && self === object ? proxy : result;
+      return result === object && this === proxy ? proxy : result;
     }
 
     return disguise(wrapper, method);
@@ -116,7 +112,7 @@ class Members {
     const descriptors: Record<Key, PropertyDescriptor> = Object.getOwnPropertyDescriptors(this.#object);
     for (const key of Reflect.ownKeys(descriptors)) {
       const descriptor = descriptors[key]!;
-      if (typeof descriptor.value === 'function') descriptor.value = this.#learn(key, descriptor.value as Method).shown;
+      if (typeof descriptor.value === 'function') descriptor.value = this.#show(key, descriptor.value as Method);
     }
     return Object.freeze(Object.create(Reflect.getPrototypeOf(this.#object), descriptors) as object);
   }
@@ -125,6 +121,12 @@ class Members {
 function unwrap(value: unknown): unknown {
   const object = objectsByProxy.get(value as object);
   return object === undefined ? value : unwrap(object);
+}
+
+function withRealArguments(method: Method): Method {
+  return disguise(function (this: unknown, ...args: unknown[]) {
+    return Reflect.apply(method, this, args.map(unwrap));
+  }, method);
 }
 
 function isLocked(object: object, key: Key): boolean {

@@ -1,0 +1,83 @@
+import { types } from 'node:util';
+import { RunningMonitor } from '../points/monitor.js';
+import type { Point } from '../points/point.js';
+import type { Registry } from '../points/registry.js';
+import { isThenable, stopWhenSettled } from '../points/timed-call.js';
+import type { ExceptionHandling } from '../points/types.js';
+
+type Handling = ExceptionHandling | false | undefined;
+
+export type Method = (this: unknown, ...args: unknown[]) => unknown;
+
+/** What `@measured` made, and for whose points, so that no call is counted twice. */
+export const decoratedMethods = new WeakMap<Method, Registry>();
+
+/** A function that times each call of the method, for a proxy or a decorator. The caller heeds the main switch. */
+export function timedMethod(
+  registry: Registry,
+  method: Method,
+  nameFor: (self: unknown) => string,
+  handling: Handling,
+): Method {
+  const follow = Reflect.get(method, Symbol.toStringTag) === 'AsyncFunction' ? stopWhenSettled : watchSettling;
+  let name: string | undefined;
+  let known: Point | undefined;
+
+  function select(self: unknown): Point | undefined {
+    if (known !== undefined && !known.isRemoved) return registry.admits(known) ? known : undefined;
+    const selected = registry.select((name ??= nameFor(self)));
+    known = registry.find(name);
+    return selected;
+  }
+
+  // The arguments are only ever passed on, so V8 builds no array for them.
+  return function (this: unknown, ...args: unknown[]): unknown {
+    const point = select(this);
+    if (point === undefined) return Reflect.apply(method, this, args);
+    const startedAt = point.enter();
+    let result: unknown;
+    try {
+      result = Reflect.apply(method, this, args);
+    } catch (error) {
+      new RunningMonitor(registry, point, startedAt).stopWith(error, handling);
+      throw error;
+    }
+    if (isThenable(result) && types.isPromise(result)) {
+      return follow(new RunningMonitor(registry, point, startedAt), result, handling);
+    }
+    registry.finish(point, startedAt);
+    return result;
+  };
+}
+
+/**
+ * Listening to a promise marks it as handled. Nobody else holds the promise of an `async` method, so a derived one
+ * stands in for it exactly. Any other may be shared, handled already, or have a `cancel()`: the caller gets that
+ * very promise, since a derived one could crash the process with a rejection that nobody expects.
+ */
+function watchSettling(monitor: RunningMonitor, promise: Promise<unknown>, handling: Handling): Promise<unknown> {
+  try {
+    // Not its own then(), with which a lazy subclass would start its work.
+    void Promise.prototype.then.call(
+      promise,
+      () => monitor.stop(),
+      (error) => monitor.stopWith(error, handling),
+    );
+  } catch {
+    monitor.stop();
+  }
+  return promise;
+}
+
+/** Gives a wrapper the name, length and properties of its method, which frameworks read and write. */
+export function disguise(wrapper: Method, method: Method): Method {
+  Object.setPrototypeOf(wrapper, new Proxy(method, { set: (_, key, value) => Reflect.set(method, key, value) }));
+  Reflect.deleteProperty(wrapper, 'name');
+  Reflect.deleteProperty(wrapper, 'length');
+  wrapper.prototype = method.prototype as unknown;
+  return Object.defineProperty(wrapper, 'toString', {
+    value: () => method.toString(),
+    configurable: true,
+    writable: true,
+  });
+}
