@@ -108,7 +108,7 @@ export class MeasureFactory {
   }
 
   pointNames(): string[] {
-    return this.#registry.all().map(({ name }) => name);
+    return this.#registry.names();
   }
 
   /** Resets every point. The snapshots stay. */

@@ -1,8 +1,9 @@
 import { setTimeout } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
 import { reportError, TimeSlice } from '@vibe/api';
 import { show } from '../common/errors.js';
 import { boundException, latestExceptions } from '../points/exceptions.js';
-import { type History, NO_TIMINGS, type Point, type StoredHistory } from '../points/point.js';
+import { type History, type Point, type StoredHistory } from '../points/point.js';
 import type { Registry } from '../points/registry.js';
 import { type Slot, SwapFile } from './swap-file.js';
 
@@ -10,8 +11,8 @@ import { type Slot, SwapFile } from './swap-file.js';
 const BATCH_SIZE = 32;
 
 function parseHistory(text: string): History {
-  const { summary, timings, exceptions } = JSON.parse(text) as History;
-  return { summary, timings, exceptions: latestExceptions(exceptions.map(boundException)) };
+  const history = JSON.parse(text) as History;
+  return { ...history, exceptions: latestExceptions(history.exceptions.map(boundException)) };
 }
 
 class SwappedHistory implements StoredHistory, Slot {
@@ -55,10 +56,10 @@ export class IdleStore {
     const idleSince = performance.now() - idleTime;
     const failures: unknown[] = [];
     const moves: Promise<unknown>[] = [];
-    for (const point of this.#registry.all()) {
-      if (point.active === 0 && point.usedAt <= idleSince) {
-        if (point.stored) point.series?.shrink();
-        else if (point.timer || point.exceptions.length > 0) {
+    for (const point of this.#registry.allAwake()) {
+      if (point.active === 0 && point.usedAt <= idleSince && !point.isRemoved) {
+        if (point.stored) this.#shrink(point);
+        else {
           if (this.#file?.folder !== folder) await this.#useFolder(folder);
           moves.push(this.#move(point, this.#file!).catch((error) => failures.push(error)));
         }
@@ -86,7 +87,11 @@ export class IdleStore {
     if (!this.#file) return;
     this.#file.retire();
     this.#file = undefined;
-    for (const point of this.#registry.all()) if (point.stored) this.recall(point);
+    const slice = new TimeSlice();
+    for (const point of this.#registry.all()) {
+      if (point.stored) this.recall(point);
+      if (slice.isOver()) await slice.next();
+    }
     await this.#recalling;
   }
 
@@ -97,14 +102,18 @@ export class IdleStore {
   }
 
   async #move(point: Point, file: SwapFile): Promise<void> {
-    const { timer, exceptions } = point;
-    const summary = timer?.read() ?? NO_TIMINGS;
-    const history: History = { summary, timings: timer?.toJSON(), exceptions };
-    const slot = await file.write(JSON.stringify(history));
-    const isUnchanged =
-      point.timer === timer && point.exceptions === exceptions && (timer?.read().samples ?? 0) === summary.samples;
-    if (isUnchanged && !point.isRemoved) point.moveTo(new SwappedHistory(this, file, slot.position, slot.length));
-    else file.free(slot);
+    const before = point.read();
+    const slot = await file.write(JSON.stringify(point.toHistory()));
+    if (point.isRemoved || point.active > 0 || !isDeepStrictEqual(point.read(), before)) return file.free(slot);
+    point.moveTo(new SwappedHistory(this, file, slot.position, slot.length));
+    this.#shrink(point);
+  }
+
+  #shrink(point: Point): void {
+    point.series?.shrink();
+    // With a `maxActive` it has been started since it moved, and has figures in memory too.
+    const isWhollyOnDisk = point.maxActive === 0 && !(point.stored as SwappedHistory).isRecalled;
+    if (isWhollyOnDisk) this.#registry.putToSleep(point);
   }
 
   async #recallWanted(): Promise<void> {

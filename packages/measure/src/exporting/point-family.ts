@@ -36,7 +36,7 @@ export class PointFamily implements PointWatcher {
       exported.remove();
       if (--this.#exports > 0) return;
       this.#registry.watcher = undefined;
-      for (const point of this.#registry.all()) this.remove(point);
+      for (const point of this.#registry.allAwake()) this.remove(point);
     };
     return { release, [Symbol.dispose]: release };
   }

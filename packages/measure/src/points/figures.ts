@@ -17,7 +17,7 @@ export function readingOf(point: Point, withDeviation: boolean): PointReading {
 
 function fill<T extends object>(start: T, point: Point, withDeviation: boolean): T & PointFigures {
   const figures = start as T & Writable<PointFigures>;
-  const { summary, exceptions } = point.read();
+  const { summary, maxActive, deathCount, lastActivation, exceptionCount, exceptions } = point.read();
   figures.accessCount = summary.samples;
   figures.total = summary.total;
   for (const key of TIMING_FIGURES) {
@@ -25,11 +25,10 @@ function fill<T extends object>(start: T, point: Point, withDeviation: boolean):
     if (value !== undefined && (withDeviation || key !== 'deviation')) figures[key] = value;
   }
   figures.active = point.active;
-  figures.maxActive = point.maxActive;
-  figures.deathCount = point.deathCount;
-  const lastActivation = point.lastActivationTime;
+  figures.maxActive = maxActive;
+  figures.deathCount = deathCount;
   if (lastActivation !== undefined) figures.lastActivation = lastActivation;
-  figures.exceptionCount = point.exceptionCount;
+  figures.exceptionCount = exceptionCount;
   figures.exceptions = exceptions;
   return figures;
 }

@@ -24,7 +24,7 @@ export class PointHandle implements MeasurePoint {
   }
 
   get userData(): Record<string, unknown> {
-    return editableUserData(this.#point);
+    return editableUserData(() => this.#point);
   }
 
   set userData(userData: object) {

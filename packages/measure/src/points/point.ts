@@ -12,8 +12,10 @@ export const newTimer = (): Timer => timers.build();
 
 export const NO_TIMINGS: HistogramSnapshot = Object.freeze({ samples: 0, total: 0 });
 
+type Counters = Pick<PointFigures, 'maxActive' | 'deathCount' | 'lastActivation' | 'exceptionCount'>;
+
 /** The part of a point that can move to disk. */
-export interface History {
+export interface History extends Counters {
   readonly summary: HistogramSnapshot;
   readonly timings: HistogramState | undefined;
   readonly exceptions: readonly RecordedException[];
@@ -39,31 +41,31 @@ export interface Series {
 }
 
 /** A point with its histogram as plain data. */
-export interface PointState extends Pick<
-  PointFigures,
-  'active' | 'maxActive' | 'deathCount' | 'lastActivation' | 'exceptionCount' | 'exceptions'
-> {
+export interface PointState extends Omit<History, 'summary'> {
   readonly name: string;
   readonly priority: number;
   readonly userData: UserData;
-  readonly timings: HistogramState | undefined;
+  readonly active: number;
 }
+
+const NO_COUNTS: Counters = { maxActive: 0, deathCount: 0, exceptionCount: 0 };
 
 export class Point {
   priority = 0;
   active = 0;
   maxActive = 0;
-  lastActivation = NaN;
+  lastActivation = -Infinity;
   /** When it last started, ended or was loaded, by `performance.now()`. */
   usedAt = -Infinity;
-  /** Made by the first timing. While `stored` is set, it holds only what came since. */
+  /** Made by the first timing. */
   timer: Timer | undefined;
+  /** While this is set, the figures in memory are only those that came since. */
   stored: StoredHistory | undefined;
   series: Series | undefined;
   /** The name filter that last judged it, and the verdict. */
   judgedBy: NameTest | undefined;
   passesFilter = true;
-  /** Whoever kept a removed point must look its name up again. */
+  /** It was removed, or is on disk alone. Whoever kept it must look its name up again. */
   isRemoved = false;
   deathCount = 0;
   exceptionCount = 0;
@@ -112,56 +114,29 @@ export class Point {
     } catch (error) {
       reportError(error, `The figures of the point ${show(this.name)} are incomplete`);
     }
-    return { summary: this.timer?.read() ?? NO_TIMINGS, exceptions: this.exceptions };
+    return { summary: this.timer?.read() ?? NO_TIMINGS, exceptions: this.exceptions, ...this.#countersWith(NO_COUNTS) };
   }
 
   toState(): PointState {
-    const { timings, exceptions } = this.#readStored() ?? {
-      timings: this.timer?.toJSON(),
-      exceptions: this.exceptions,
-    };
-    const { name, priority, userData, active, maxActive, deathCount, exceptionCount } = this;
-    const lastActivation = this.lastActivationTime;
-    return {
-      name,
-      priority,
-      userData,
-      active,
-      maxActive,
-      deathCount,
-      lastActivation,
-      exceptionCount,
-      exceptions,
-      timings,
-    };
+    const { name, priority, userData, active } = this;
+    return { name, priority, userData, active, ...this.toHistory() };
   }
 
-  get lastActivationTime(): number | undefined {
-    return Number.isNaN(this.lastActivation) ? undefined : Math.round(this.lastActivation);
+  toHistory(): History {
+    return this.#readStored() ?? { ...this.read(), timings: this.timer?.toJSON() };
   }
 
   /** Adds the figures, but for `active`: those monitors ran elsewhere, and would never end here. */
   add(state: PointState): void {
     this.usedAt = performance.now();
     this.stored?.recall(this);
-    this.maxActive = Math.max(this.maxActive, state.maxActive);
-    this.deathCount += state.deathCount;
-    this.exceptionCount += state.exceptionCount;
-    if (state.lastActivation !== undefined && !(this.lastActivation > state.lastActivation)) {
-      this.lastActivation = state.lastActivation;
-    }
-    this.#addExceptions(state.exceptions);
-    if (!state.timings) return;
-    (this.timer ??= newTimer()).merge(state.timings);
-    this.series?.merge(state.timings);
+    this.#addHistory(state);
+    if (state.timings) this.series?.merge(state.timings);
   }
 
   reset(): void {
     this.stored?.discard();
     this.#dropHistory(undefined);
-    this.maxActive = this.active;
-    this.deathCount = this.exceptionCount = 0;
-    this.lastActivation = NaN;
   }
 
   /** For a history that `stored` holds whole. */
@@ -171,9 +146,8 @@ export class Point {
   }
 
   /** Puts the stored history together with what came since. */
-  restore({ timings, exceptions }: History): void {
-    if (timings) (this.timer ??= newTimer()).merge(timings);
-    this.#addExceptions(exceptions);
+  restore(history: History): void {
+    this.#addHistory(history);
     this.stored?.discard();
     this.stored = undefined;
   }
@@ -181,14 +155,27 @@ export class Point {
   /** The history, if all of it is on disk, where it then stays. One that is split is brought together in memory. */
   #readStored(): History | undefined {
     const history = this.stored?.read();
-    if (!history || (!this.timer && this.exceptions.length === 0)) return history;
+    if (!history) return undefined;
+    if (!this.timer && this.exceptions.length === 0) return { ...history, ...this.#countersWith(history) };
     this.restore(history);
     return undefined;
   }
 
-  #addExceptions(others: readonly RecordedException[]): void {
-    if (others.length === 0) return;
-    const all = [...others, ...this.exceptions];
+  #countersWith(other: Counters): Counters {
+    const latest = Math.max(Math.round(this.lastActivation), other.lastActivation ?? -Infinity);
+    return {
+      maxActive: Math.max(this.maxActive, other.maxActive),
+      deathCount: this.deathCount + other.deathCount,
+      lastActivation: latest === -Infinity ? undefined : latest,
+      exceptionCount: this.exceptionCount + other.exceptionCount,
+    };
+  }
+
+  #addHistory(history: Omit<History, 'summary'>): void {
+    if (history.timings) (this.timer ??= newTimer()).merge(history.timings);
+    const { maxActive, deathCount, lastActivation = -Infinity, exceptionCount } = this.#countersWith(history);
+    Object.assign(this, { maxActive, deathCount, lastActivation, exceptionCount });
+    const all = [...history.exceptions, ...this.exceptions];
     this.exceptions = latestExceptions(this.exceptions.length > 0 ? all.sort((a, b) => a.time - b.time) : all);
   }
 
@@ -196,5 +183,8 @@ export class Point {
     this.stored = stored;
     this.timer = undefined;
     this.exceptions = NO_EXCEPTIONS;
+    this.maxActive = this.active;
+    this.deathCount = this.exceptionCount = 0;
+    this.lastActivation = -Infinity;
   }
 }

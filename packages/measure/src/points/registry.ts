@@ -1,10 +1,11 @@
 import { reportError, VibeError } from '@vibe/api';
 import type { NameTest } from '../common/name-filter.js';
 import { Callbacks } from './callbacks.js';
-import { Point } from './point.js';
+import { Point, type StoredHistory } from './point.js';
 import type { ExceptionHandling } from './types.js';
+import { NO_USER_DATA } from './user-data.js';
 
-export const OVERFLOW = '__overflow__';
+const OVERFLOW = '__overflow__';
 
 /** Told when a point comes or goes. One that is reset goes, and comes again. */
 export interface PointWatcher {
@@ -23,19 +24,52 @@ export class Registry {
   watcher: PointWatcher | undefined;
   readonly callbacks = new Callbacks();
   readonly #points = new Map<string, Point>();
+  /** Points of which only the name is in memory. */
+  readonly #dormant = new Map<string, StoredHistory>();
   #hasReportedLimit = false;
 
   get size(): number {
-    return this.#points.size;
+    return this.#points.size + this.#dormant.size;
   }
 
   /** A copy, so that a loop that pauses ends even while points are being made. */
-  all(): Point[] {
+  names(): string[] {
+    return Array.from(this.#points.keys()).concat(Array.from(this.#dormant.keys()));
+  }
+
+  /** Every point, to be changed or kept. */
+  *all(): Generator<Point> {
+    for (const name of this.names()) {
+      const point = this.find(name);
+      if (point) yield point;
+    }
+  }
+
+  /** Every point, to be read at once and then dropped: a dormant one stays so. */
+  *allToRead(): Generator<Point> {
+    for (const name of this.names()) {
+      const point = this.#points.get(name) ?? (this.#dormant.has(name) && this.#newPoint(name));
+      if (point) yield point;
+    }
+  }
+
+  allAwake(): Point[] {
     return Array.from(this.#points.values());
   }
 
   find(name: string): Point | undefined {
-    return this.#points.get(name);
+    return this.#points.get(name) ?? (this.#dormant.has(name) ? this.#add(name) : undefined);
+  }
+
+  /** For a point that was not used since it moved to disk. It stays if it has settings, or a backend holds it. */
+  putToSleep(point: Point): void {
+    const { name, stored } = point;
+    if (!stored || point.priority !== 0 || point.userData !== NO_USER_DATA || point.series) return;
+    point.isRemoved = true;
+    // The history must have one owner, and a recall of this object may still be waiting.
+    point.stored = undefined;
+    this.#points.delete(name);
+    this.#dormant.set(name, stored);
   }
 
   /** Makes the point if there is none. */
@@ -103,10 +137,17 @@ export class Registry {
   }
 
   #add(name: string): Point {
-    if (this.#points.size >= this.limit && name !== OVERFLOW) return this.#overflow();
-    const point = new Point(name);
+    const point = this.#newPoint(name);
+    if (point.stored) this.#dormant.delete(name);
+    else if (this.size >= this.limit && name !== OVERFLOW) return this.#overflow();
     this.#points.set(name, point);
     this.watcher?.add(point);
+    return point;
+  }
+
+  #newPoint(name: string): Point {
+    const point = new Point(name);
+    point.stored = this.#dormant.get(name);
     return point;
   }
 

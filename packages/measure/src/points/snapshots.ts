@@ -20,8 +20,8 @@ export function* readPoints(
   isWanted: (point: Point) => boolean = () => true,
 ): Steps<PointReading[]> {
   const readings: PointReading[] = [];
-  for (const point of registry.all()) {
-    if (!point.isRemoved && isWanted(point)) readings.push(readingOf(point, registry.withDeviation));
+  for (const point of registry.allToRead()) {
+    if (isWanted(point)) readings.push(readingOf(point, registry.withDeviation));
     yield;
   }
   return readings;

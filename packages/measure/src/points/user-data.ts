@@ -33,8 +33,9 @@ export function setUserData(owner: Owner, given: unknown): void {
 }
 
 /** A copy that passes each change of a key on to its owner, through the same check. */
-export function editableUserData(owner: Owner): Record<string, unknown> {
+export function editableUserData(findOwner: () => Owner): Record<string, unknown> {
   const change = (copy: Record<string, unknown>, key: string | symbol, value: unknown): boolean => {
+    const owner = findOwner();
     setUserData(owner, { ...owner.userData, [key]: value });
     for (const old of Object.keys(copy)) delete copy[old];
     for (const [name, kept] of Object.entries(owner.userData)) {
@@ -42,5 +43,8 @@ export function editableUserData(owner: Owner): Record<string, unknown> {
     }
     return true;
   };
-  return new Proxy({ ...owner.userData }, { set: change, deleteProperty: (copy, key) => change(copy, key, undefined) });
+  return new Proxy(
+    { ...findOwner().userData },
+    { set: change, deleteProperty: (copy, key) => change(copy, key, undefined) },
+  );
 }

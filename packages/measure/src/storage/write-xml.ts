@@ -11,8 +11,7 @@ type Attributes = Readonly<Record<string, string | number | undefined>>;
 export function* writeXml(applicationName: string, registry: Registry, snapshots: Snapshots): TextSteps {
   yield '<?xml version="1.0" encoding="UTF-8"?>\n';
   yield `<${tag('measure', { version: FORMAT_VERSION, application: applicationName, time: toIso(Date.now()) })}>\n`;
-  for (const point of registry.all()) {
-    if (point.isRemoved) continue;
+  for (const point of registry.allToRead()) {
     const state = point.toState();
     yield pointElement('  ', state, timingsTag(state));
   }
