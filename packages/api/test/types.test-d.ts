@@ -104,3 +104,16 @@ family.with({ route: '/' });
 family.with({ route: '/', status: 200, method: 'GET' });
 // @ts-expect-error A value is missing.
 family.withValues('/');
+
+export const timed = <T>(action: () => T): T => timer.time(action);
+export const timedLater = <T>(action: () => Promise<T>): Promise<T> => timer.time(action);
+expectTypeOf(timer.time(() => JSON.parse(''))).toBeAny();
+
+interface Origin {
+  service: string;
+  shard: number;
+}
+declare const origin: Origin;
+vibe.export(timer).withTags(origin).withTags({ live: true });
+// @ts-expect-error A tag is no object.
+vibe.export(timer).withTags({ origin });

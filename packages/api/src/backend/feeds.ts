@@ -88,6 +88,7 @@ export class CheckFeed implements Feed {
 
   writeChanges(write: Parameters<Check['addListener']>[0]): void {
     this.#handles.push(this.check.addListener(write));
+    if (this.check instanceof SampledCheck && this.check.ongoing) write(this.check.ongoing);
   }
 
   /** At each change and each interval, but for a repeat within one millisecond. */

@@ -1,5 +1,5 @@
 import type { Check } from '../checks/check.js';
-import { type Duration, toMilliseconds } from '../common/duration.js';
+import type { Duration } from '../common/duration.js';
 import { type Handle, handleOf } from '../common/handle.js';
 import type { Value } from '../common/value.js';
 import { reportError } from '../errors/report.js';
@@ -24,7 +24,7 @@ import { TimeSlice } from '../time/time-slice.js';
 import { toCheckEvent } from './check-events.js';
 import { CheckFeed, type Feed, type IsNews, SamplerFeed, type Writer, writeSafely } from './feeds.js';
 import { type FeedHost, LevelFeed, SnapshotFeed } from './recorded-feeds.js';
-import { DEFAULT_FLUSH_TIMEOUT_MS, type Target, type VibeBackend } from './vibe-backend.js';
+import { flushTimeoutOf, type Target, type VibeBackend } from './vibe-backend.js';
 
 /** A `total` only grows, a `histogram` gives the snapshot of each interval, and a `check` gives a boolean. */
 export type SampleKind = 'value' | 'total' | 'histogram' | 'check';
@@ -60,11 +60,13 @@ export abstract class PushBackend implements VibeBackend {
   readonly #host: FeedHost;
   /** Removed exports whose async probe has yet to give its last answer. */
   readonly #lastAnswers = new Set<Promise<void>>();
+  /** Probes that a flush has given up on. Until they answer, later flushes do not wait for them. */
+  readonly #silent = new WeakSet<object>();
   #lastFlushTook = 0;
 
   constructor(options: PushBackendOptions = {}) {
     this.name = options.name ?? new.target.name;
-    this.flushTimeout = toMilliseconds(options.flushTimeout ?? DEFAULT_FLUSH_TIMEOUT_MS, 'The flush timeout');
+    this.flushTimeout = flushTimeoutOf(options);
     this.#interval = toInterval(options.interval ?? DEFAULT_INTERVAL_MS);
     this.#everyCheckAsEvents = options.everyCheckAsEvents ?? false;
     this.#host = { name: this.name, interval: this.#interval, feeds: this.#feeds };
@@ -129,15 +131,15 @@ export abstract class PushBackend implements VibeBackend {
     const answers = [...this.#lastAnswers];
     const slice = new TimeSlice();
     for (const feed of this.#feeds) {
-      const answer = feed.sample(occasion);
+      const answer = this.#silent.has(feed) ? undefined : feed.sample(occasion);
       if (answer) {
         unanswered.add(feed);
-        answers.push(answer.then(() => void unanswered.delete(feed)));
+        answers.push(answer.then(() => [unanswered, this.#silent].forEach((feeds) => feeds.delete(feed))));
       }
       if (slice.isOver()) await slice.next();
     }
     await this.#awaitAnswers(answers);
-    for (const feed of unanswered) this.#reportSilence(feed);
+    for (const feed of unanswered) this.#giveUpOn(feed);
     try {
       await this.deliver?.(Math.max(this.flushTimeout - (now() - startedAt), 0));
     } finally {
@@ -187,14 +189,15 @@ export abstract class PushBackend implements VibeBackend {
     if (!answer) return feed.stop();
     const stopped = settlesWithin(answer, this.#patience, false).then((hasAnswered) => {
       this.#lastAnswers.delete(stopped);
-      if (!hasAnswered) this.#reportSilence(feed);
+      if (!hasAnswered) this.#giveUpOn(feed);
       feed.stop();
     });
     this.#lastAnswers.add(stopped);
   }
 
-  #reportSilence({ path }: Pick<Feed, 'path'>): void {
+  #giveUpOn(feed: Pick<Feed, 'path'>): void {
+    this.#silent.add(feed);
     const message = `no answer within ${this.#patience} ms, so ${this.name} goes on without its value`;
-    reportError(new VibeError('VIBE_TIMEOUT', message), `The probe of ${path}`);
+    reportError(new VibeError('VIBE_TIMEOUT', message), `The probe of ${feed.path}`);
   }
 }

@@ -1,4 +1,5 @@
 import type { Check } from '../checks/check.js';
+import { type Duration, toMilliseconds } from '../common/duration.js';
 import type { Handle } from '../common/handle.js';
 import type { Value } from '../common/value.js';
 import type { Events } from '../events/events.js';
@@ -6,8 +7,6 @@ import type { Histogram } from '../histograms/histogram.js';
 import type { Probe } from '../probes/probe.js';
 import type { SampledProbe } from '../probes/sampled-probe.js';
 import type { TimeSampler } from '../sampling/time-sampler.js';
-
-export const DEFAULT_FLUSH_TIMEOUT_MS = 5000;
 
 /** Where an object was exported. */
 export interface Target {
@@ -30,8 +29,8 @@ export type BackendHandle = Pick<Handle, 'release'>;
 export interface VibeBackend {
   /** What reports call it. Defaults to the name of its class. */
   readonly name?: string;
-  /** The milliseconds that `flush` and `close` get between them. Defaults to 5,000. */
-  readonly flushTimeout?: number;
+  /** The time that `flush` and `close` get between them. Defaults to 5 seconds. */
+  readonly flushTimeout?: Duration;
 
   /** Called by `build()`. Exports may arrive before it settles. */
   start?(): void | Promise<void>;
@@ -45,4 +44,8 @@ export interface VibeBackend {
   flush?(): void | Promise<void>;
   /** Comes after the handles are released, and delivers what they left. */
   close?(): void | Promise<void>;
+}
+
+export function flushTimeoutOf({ flushTimeout = '5s' }: Pick<VibeBackend, 'flushTimeout'>): number {
+  return toMilliseconds(flushTimeout, 'The flush timeout');
 }

@@ -23,6 +23,7 @@ export interface CheckSettings {
 interface Told {
   readonly isMet: boolean;
   readonly since: number;
+  readonly change?: CheckEvent;
   /** Monotonic. */
   at: number;
 }
@@ -40,6 +41,7 @@ export class SampledCheck<T> implements Check {
   #told: Told | undefined;
 
   constructor(sampler: HeldSampler<T>, condition: Operation<T, boolean>, settings: CheckSettings) {
+    sampler.expectJudging();
     this.sampler = sampler;
     this.#condition = condition;
     this.#settings = settings;
@@ -52,6 +54,11 @@ export class SampledCheck<T> implements Check {
 
   get severity(): EventSeverity | undefined {
     return this.#settings.severity;
+  }
+
+  /** The change that made it met, for a backend that came too late to hear of it. */
+  get ongoing(): CheckEvent | undefined {
+    return this.#holds > 0 && this.#told?.isMet ? this.#told.change : undefined;
   }
 
   isConditionsMet(): boolean {
@@ -116,12 +123,13 @@ export class SampledCheck<T> implements Check {
   }
 
   #tell(isMet: boolean, { time, value }: Sample<T>, at: number): void {
-    let told = (this.#told ??= { isMet: false, since: time, at });
+    const told = (this.#told ??= { isMet: false, since: time, at });
     const repeating = told.isMet === isMet;
     if (repeating && at - told.at < (isMet ? this.#settings.repeatWhenMet : this.#settings.repeatWhenUnmet)) return;
+    const change = new Verdict(isMet, repeating, repeating ? told.since : time, time, value);
     if (repeating) told.at = at;
-    else told = this.#told = { isMet, since: time, at };
-    this.#listeners.emit(new Verdict(isMet, repeating, told.since, time, value));
+    else this.#told = { isMet, since: time, change, at };
+    this.#listeners.emit(change);
   }
 }
 

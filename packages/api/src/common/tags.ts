@@ -2,11 +2,13 @@ import { invalid } from '../errors/vibe-error.js';
 
 export type TagValue = string | number | boolean;
 export type Tags = Readonly<Record<string, TagValue>>;
+/** Like `Tags`, but a value that is typed by an interface fits too. */
+export type TagsLike<T> = object & { readonly [Name in keyof T]: TagValue };
 export type TextTags = Readonly<Record<string, string>>;
 
 export const NO_TAGS: TextTags = Object.freeze({});
 
-export function copyTags(tags: Tags): TextTags {
+export function copyTags(tags: object): TextTags {
   if (typeof tags !== 'object' || tags === null || Array.isArray(tags)) {
     throw invalid('Tags', "an object, such as { service: 'shop' }", tags);
   }

@@ -13,6 +13,7 @@ export type Reading = Scalar | object | null | undefined;
 
 /**
  * The scalars in a value, with nested keys joined by `separator`. A lone scalar has the key `''`.
+ * A `Map` counts as a snapshot, and a `Date` as its epoch milliseconds.
  * Whatever is no value (`undefined`, `null`, a function, a reference back to a parent) is left out.
  */
 export function flatten(value: Reading, separator = '_'): [key: string, value: Scalar][] {
@@ -21,10 +22,13 @@ export function flatten(value: Reading, separator = '_'): [key: string, value: S
   const visit = (key: string, item: unknown): void => {
     if (isScalar(item)) {
       leaves.push([key, item]);
+    } else if (item instanceof Date) {
+      leaves.push([key, item.getTime()]);
     } else if (typeof item === 'object' && item !== null && !parents.includes(item)) {
       const prefix = parents.length === 0 ? '' : key + separator;
       parents.push(item);
-      for (const name of Object.keys(item)) visit(prefix + name, (item as Snapshot)[name]);
+      if (item instanceof Map) for (const [name, inner] of item) visit(prefix + String(name), inner);
+      else for (const name of Object.keys(item)) visit(prefix + name, (item as Snapshot)[name]);
       parents.pop();
     }
   };

@@ -47,7 +47,12 @@ export function contain(source: string, action: () => unknown): void {
 }
 
 export function reportRejection(result: unknown, source: string): void {
-  if (isThenable(result)) result.then(undefined, (error) => reportError(error, source));
+  if (!isThenable(result)) return;
+  // Work that an error listener began must not come back to it, not even later.
+  const isFromListener = isReporting;
+  result.then(undefined, (error) =>
+    isFromListener ? warn(toReport(error, source), source) : reportError(error, source),
+  );
 }
 
 function toReport(cause: unknown, source: string): VibeError {

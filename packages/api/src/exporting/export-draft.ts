@@ -1,5 +1,5 @@
 import type { Target } from '../backend/vibe-backend.js';
-import { copyTags, mergeTags, type Tags, type TextTags } from '../common/tags.js';
+import { copyTags, mergeTags, type TextTags } from '../common/tags.js';
 import { reportError } from '../errors/report.js';
 import { invalid, VibeError } from '../errors/vibe-error.js';
 import type { Export, ExportBuilder } from './types.js';
@@ -51,7 +51,7 @@ export class ExportDraft<T> implements ExportBuilder<T> {
     return this.#set(() => (this.#segments = toSegments(segments)));
   }
 
-  withTags(tags: Tags): this {
+  withTags(tags: object): this {
     return this.#set(() => (this.tags = mergeTags(this.tags, copyTags(tags))));
   }
 

@@ -1,5 +1,6 @@
 import type { BackendHandle, Target, VibeBackend } from '../backend/vibe-backend.js';
 import { SampledCheck } from '../checks/sampled-check.js';
+import { refuseUncalled } from '../common/factories.js';
 import { hasMethod } from '../common/shape.js';
 import { invalid } from '../errors/vibe-error.js';
 import { isProbeLike, toProbe, toSampledProbe } from '../probes/adapters.js';
@@ -10,6 +11,7 @@ import { HeldSampler } from '../sampling/held-sampler.js';
 export type Kind = Extract<keyof VibeBackend, `export${string}`>;
 
 export function kindOf(object: unknown): Kind {
+  refuseUncalled(object);
   if (typeof object === 'function') return 'exportProbe';
   if (hasMethod(object, 'getSnapshotProbe')) return 'exportHistogram';
   if (hasMethod(object, 'getEventsProbe')) return 'exportEvents';

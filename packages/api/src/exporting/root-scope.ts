@@ -13,10 +13,11 @@ class Backends implements Shared {
   readonly tags: TextTags;
   readonly names = new SeriesNames();
   readonly openDrafts = new OpenDrafts();
+  readonly removals = new Set<Promise<void>>();
   #closed: Promise<void> | undefined;
 
   constructor(backends: readonly VibeBackend[], tags: TextTags) {
-    this.backends = backends.map((backend) => new RunningBackend(backend));
+    this.backends = backends.map((backend) => RunningBackend.use(backend));
     this.tags = tags;
   }
 
@@ -28,6 +29,7 @@ class Backends implements Shared {
     return (this.#closed ??= (async () => {
       await this.#flush();
       await removeExports();
+      await Promise.all(this.removals);
       await Promise.all(this.backends.map((backend) => backend.close()));
     })());
   }

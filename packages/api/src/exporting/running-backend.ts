@@ -1,9 +1,4 @@
-import {
-  type BackendHandle,
-  DEFAULT_FLUSH_TIMEOUT_MS,
-  type Target,
-  type VibeBackend,
-} from '../backend/vibe-backend.js';
+import { type BackendHandle, flushTimeoutOf, type Target, type VibeBackend } from '../backend/vibe-backend.js';
 import { reportError, reportRejection } from '../errors/report.js';
 import { VibeError } from '../errors/vibe-error.js';
 import { during, type Occasion } from '../sampling/occasion.js';
@@ -16,19 +11,30 @@ const GRACE_MS = 500;
 
 /** A backend, kept from throwing into the application or holding it up. */
 export class RunningBackend {
+  static readonly #inUse = new WeakMap<VibeBackend, RunningBackend>();
+
+  /** A backend that several Vibes share is started by the first, and closed by the last. */
+  static use(backend: VibeBackend): RunningBackend {
+    const running = RunningBackend.#inUse.get(backend) ?? new RunningBackend(backend);
+    RunningBackend.#inUse.set(backend, running);
+    running.#users++;
+    return running;
+  }
+
   /** Rejects with the cause. */
   readonly started: Promise<void>;
   readonly #backend: VibeBackend;
   readonly #name: string;
   readonly #timeout: number;
+  #users = 0;
   #isStarting = false;
   #lastFlushTook = 0;
 
-  constructor(backend: VibeBackend) {
+  private constructor(backend: VibeBackend) {
     const className = backend.constructor?.name;
     this.#backend = backend;
     this.#name = backend.name ?? (className && className !== 'Object' ? className : 'A backend');
-    this.#timeout = backend.flushTimeout ?? DEFAULT_FLUSH_TIMEOUT_MS;
+    this.#timeout = flushTimeoutOf(backend);
     this.started = this.#start();
     reportRejection(this.started, `${this.#name}, starting`);
   }
@@ -59,8 +65,10 @@ export class RunningBackend {
   }
 
   /** Gets what the flush before it left of the deadline. */
-  close(): Promise<void> {
-    return this.#attempt('closing', Math.max(this.#timeout - this.#lastFlushTook, 0), () => this.#backend.close?.());
+  async close(): Promise<void> {
+    if (--this.#users > 0) return;
+    RunningBackend.#inUse.delete(this.#backend);
+    await this.#attempt('closing', Math.max(this.#timeout - this.#lastFlushTook, 0), () => this.#backend.close?.());
   }
 
   async #start(): Promise<void> {

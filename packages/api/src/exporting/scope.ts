@@ -12,6 +12,8 @@ import type { Vibe } from './vibe.js';
 export interface Shared extends Registry {
   readonly tags: TextTags;
   readonly openDrafts: OpenDrafts;
+  /** Scopes that are still removing their exports. The backends must not close before them. */
+  readonly removals: Set<Promise<void>>;
   flush(): Promise<void>;
 }
 
@@ -63,7 +65,12 @@ export class Scope implements Vibe {
   }
 
   protected shutDown(): Promise<void> {
-    return this.removeExports({ followsLastSample: false });
+    const { removals } = this.#shared;
+    const removal: Promise<void> = this.removeExports({ followsLastSample: false }).then(
+      () => void removals.delete(removal),
+    );
+    removals.add(removal);
+    return removal;
   }
 
   protected async removeExports(occasion: Occasion): Promise<void> {

@@ -1,6 +1,6 @@
 import type { VibeBackend } from '../backend/vibe-backend.js';
 import type { Check } from '../checks/check.js';
-import type { Tags } from '../common/tags.js';
+import type { TagsLike } from '../common/tags.js';
 import type { Reading } from '../common/value.js';
 import type { Events } from '../events/events.js';
 import type { Histogram } from '../histograms/histogram.js';
@@ -21,7 +21,7 @@ export interface VibeBuilder {
   /** `undefined` adds none, which suits a backend that depends on the environment. */
   withBackend(backend: VibeBackend | undefined): this;
   /** Tags for every export. An export's or a member's own tags win over these. */
-  withTags(tags: Tags): this;
+  withTags<Given extends TagsLike<Given>>(tags: Given): this;
   /** Keeps the process running until `destroy()`, for a program that does nothing but monitor. */
   keepAlive(): this;
   build(): Vibe;
@@ -30,7 +30,7 @@ export interface VibeBuilder {
 export interface ExportBuilder<T> {
   /** `at('a/b')` is `at('a', 'b')`. */
   at(...segments: string[]): this;
-  withTags(tags: Tags): this;
+  withTags<Given extends TagsLike<Given>>(tags: Given): this;
   withDescription(description: string): this;
   /** A plural word, such as `'bytes'` or `'seconds'`, or `'ratio'`. A timer's is always `'milliseconds'`. */
   withUnit(unit: string): this;

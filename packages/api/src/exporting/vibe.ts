@@ -1,6 +1,6 @@
-import type { VibeBackend } from '../backend/vibe-backend.js';
+import { flushTimeoutOf, type VibeBackend } from '../backend/vibe-backend.js';
 import { hasMethod } from '../common/shape.js';
-import { copyTags, mergeTags, NO_TAGS, type Tags } from '../common/tags.js';
+import { copyTags, mergeTags, NO_TAGS } from '../common/tags.js';
 import { invalid } from '../errors/vibe-error.js';
 import { RootScope } from './root-scope.js';
 import type { Exportable, ExportBuilder, VibeBuilder } from './types.js';
@@ -26,14 +26,21 @@ class Builder implements VibeBuilder {
 
   withBackend(backend: VibeBackend | undefined): this {
     if (backend === undefined) return this;
-    if (typeof backend !== 'object' || backend === null || hasMethod(backend, 'build') || hasMethod(backend, 'then')) {
+    if (
+      typeof backend !== 'object' ||
+      backend === null ||
+      Array.isArray(backend) ||
+      hasMethod(backend, 'build') ||
+      hasMethod(backend, 'then')
+    ) {
       throw invalid('A backend', 'a built one, such as LoggingBackend.builder().build(), or undefined', backend);
     }
+    flushTimeoutOf(backend);
     this.#backends.add(backend);
     return this;
   }
 
-  withTags(tags: Tags): this {
+  withTags(tags: object): this {
     this.#tags = mergeTags(this.#tags, copyTags(tags));
     return this;
   }

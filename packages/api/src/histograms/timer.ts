@@ -7,13 +7,12 @@ import { HdrHistogram, isRecordable } from './hdr-histogram.js';
 import type { Histogram } from './histogram.js';
 import { RunningStopwatch, type Stopwatch } from './stopwatch.js';
 
-export type Timed<T> = T extends PromiseLike<infer Result> ? Promise<Result> : T;
-
 /** A histogram of milliseconds. */
 export interface Timer extends Histogram {
   start(): Stopwatch;
   /** Times a call, or a promise until it settles. A throw or rejection is timed too, and passed on. */
-  time<T>(action: () => T): Timed<T>;
+  time<T>(action: () => PromiseLike<T>): Promise<T>;
+  time<T>(action: () => T): T;
   /** Hears of each timing. */
   addListener(listener: (milliseconds: number) => void): Handle;
 }
@@ -30,13 +29,13 @@ class HdrTimer extends HdrHistogram implements Timer {
     return new RunningStopwatch(this);
   }
 
-  time<T>(action: () => T): Timed<T> {
+  time<T>(action: () => T): T {
     const startedAt = performance.now();
     try {
       const result = action();
-      if (isThenable(result)) return this.#timeUntilSettled(result, startedAt) as Timed<T>;
+      if (isThenable(result)) return this.#timeUntilSettled(result, startedAt) as T;
       this.record(performance.now() - startedAt);
-      return result as Timed<T>;
+      return result;
     } catch (error) {
       this.record(performance.now() - startedAt);
       throw error;

@@ -57,6 +57,7 @@ export function eventLoopUtilization(): SyncSampledProbe<number> {
   return SampledProbe.of(() => {
     let last: { idle: number; active: number } | undefined;
     return {
+      isRate: true,
       sample() {
         const previous = last;
         last = builtin('node:perf_hooks').performance.eventLoopUtilization();

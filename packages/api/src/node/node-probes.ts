@@ -1,3 +1,4 @@
+import { factories } from '../common/factories.js';
 import { cpuUsage, loadAverage } from './cpu.js';
 import { eventLoopDelay, eventLoopUtilization } from './event-loop.js';
 import { garbageCollection, heapMemoryAsFraction, memory } from './memory.js';
@@ -5,7 +6,7 @@ import { activeResources, openFiles, uptime } from './resources.js';
 import { exportTo } from './standard-exports.js';
 
 /** Probes of the runtime. They cost nothing until they are read. */
-export const NodeProbes = {
+export const NodeProbes = factories('NodeProbes', {
   /** Since the last sample. 1 is one core kept busy. */
   cpuUsage,
   /** The heap in use, as a share of the limit at which the process would run out. */
@@ -28,4 +29,4 @@ export const NodeProbes = {
   loadAverage,
   /** Exports them all under `node`, with units and descriptions. The handle removes them. */
   exportTo,
-};
+});

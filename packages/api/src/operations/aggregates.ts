@@ -1,4 +1,5 @@
 import { type Duration, toMilliseconds } from '../common/duration.js';
+import { factories } from '../common/factories.js';
 import type { Operation } from './operation.js';
 import { type Combine, SlidingWindow } from './sliding-window.js';
 
@@ -34,21 +35,21 @@ function overWindow(duration: Duration, combine: Combine, finish = asIs): Aggreg
 }
 
 /** The mean of all samples, or of those in `(now - duration, now]`. */
-export const Average = {
+export const Average = factories('Average', {
   average: (): Aggregate => overAll(add, perValue),
   averageOver: (duration: Duration): Aggregate => overWindow(duration, add, perValue),
-};
+});
 
 /** The extremes of all samples, or of those in `(now - duration, now]`. */
-export const Range = {
+export const Range = factories('Range', {
   min: (): Aggregate => overAll(Math.min),
   max: (): Aggregate => overAll(Math.max),
   minOver: (duration: Duration): Aggregate => overWindow(duration, Math.min),
   maxOver: (duration: Duration): Aggregate => overWindow(duration, Math.max),
-};
+});
 
 /** The sum of all samples, or of those in `(now - duration, now]`. */
-export const Sum = {
+export const Sum = factories('Sum', {
   sum: (): Aggregate => overAll(add),
   sumOver: (duration: Duration): Aggregate => overWindow(duration, add),
-};
+});

@@ -1,9 +1,14 @@
-import type { Operation } from './operation.js';
+import { factories } from '../common/factories.js';
+import type { MaybeRate, Operation } from './operation.js';
 
 type Numeric = number | bigint;
 
-function comparing(compare: (change: number, previous: number, elapsed: number) => number | undefined) {
+function comparing(
+  compare: (change: number, previous: number, elapsed: number) => number | undefined,
+  traits: MaybeRate = {},
+) {
   return (): Operation<Numeric, number> => ({
+    ...traits,
     create() {
       let last: Numeric | undefined;
       let lastTime = 0;
@@ -24,9 +29,11 @@ function subtract(a: Numeric, b: Numeric): number {
 }
 
 /** How a value differs from the sample before. The first sample has no value. */
-export const Change = {
+export const Change = factories('Change', {
   change: comparing((change) => change),
-  perSecond: comparing((change, _previous, elapsed) => (elapsed > 0 ? (change * 1000) / elapsed : undefined)),
+  perSecond: comparing((change, _previous, elapsed) => (elapsed > 0 ? (change * 1000) / elapsed : undefined), {
+    isRate: true,
+  }),
   /** From 200 to 250 is 0.25. A change from 0 has no value. */
   asFraction: comparing((change, previous) => (previous === 0 ? undefined : change / previous)),
-};
+});

@@ -1,3 +1,4 @@
+import { factories } from '../common/factories.js';
 import { invalid } from '../errors/vibe-error.js';
 import { type Operation, type OperationLike, toOperation } from './operation.js';
 
@@ -14,7 +15,7 @@ function requireLimit(limit: Numeric): void {
   throw invalid("A condition's limit", 'a number', limit);
 }
 
-export const Conditions = {
+export const Conditions = factories('Conditions', {
   above(limit: Numeric): Condition<Numeric> {
     requireLimit(limit);
     return condition((value) => value > limit);
@@ -50,4 +51,4 @@ export const Conditions = {
       },
     };
   },
-};
+});

@@ -1,3 +1,4 @@
+import { refuseUncalled } from '../common/factories.js';
 import { hasMethod } from '../common/shape.js';
 import { invalid } from '../errors/vibe-error.js';
 
@@ -11,9 +12,15 @@ export interface Operation<I, O> {
   readonly window?: number;
 }
 
+/** A result that is divided by the time between two samples, and so means nothing where that is a moment. */
+export interface MaybeRate {
+  readonly isRate?: boolean;
+}
+
 export type OperationLike<I, O> = Operation<I, O> | Step<I, O>;
 
 export function toOperation<I, O>(operation: OperationLike<I, O>): Operation<I, O> {
+  refuseUncalled(operation);
   if (hasMethod(operation, 'create')) return operation;
   if (typeof operation === 'function') return { create: () => operation };
   throw invalid('An operation', 'a function, or an object with create(), such as Change.perSecond()', operation);
@@ -25,11 +32,18 @@ export class Stage<I, O> {
   readonly #window: number;
   #lastTime = -Infinity;
   #firstTime: number | undefined;
+  readonly isRate: boolean;
   isFilling = false;
 
-  constructor(operation: Operation<I, O>) {
+  constructor(operation: Operation<I, O> & MaybeRate) {
+    this.isRate = operation.isRate === true;
     this.#step = operation.create();
     this.#window = operation.window ?? 0;
+  }
+
+  /** The milliseconds since its last value. */
+  spanUpTo(time: number): number {
+    return time - this.#lastTime;
   }
 
   run(value: I, time: number, isInputFilling: boolean): O | undefined {

@@ -1,3 +1,4 @@
+import { factories } from '../common/factories.js';
 import { invalid } from '../errors/vibe-error.js';
 import type { Operation } from './operation.js';
 
@@ -7,7 +8,7 @@ function scaling(scale: (value: number) => number): Scaling {
   return { create: () => (value) => scale(Number(value)) };
 }
 
-export const Scale = {
+export const Scale = factories('Scale', {
   multiply(by: number): Scaling {
     if (!Number.isFinite(by)) throw invalid('A factor', 'a finite number', by);
     return scaling((value) => value * by);
@@ -29,7 +30,7 @@ export const Scale = {
       return value < 0 ? 0 - rounded : rounded;
     });
   },
-};
+});
 
 function shiftPoint(value: number, places: number): number {
   const [digits, exponent] = value.toExponential().split('e');

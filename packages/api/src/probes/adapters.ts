@@ -1,3 +1,4 @@
+import { refuseUncalled } from '../common/factories.js';
 import { hasMethod, isThenable } from '../common/shape.js';
 import { invalid } from '../errors/vibe-error.js';
 import { type Operation, type OperationLike, Stage, toOperation } from '../operations/operation.js';
@@ -59,6 +60,10 @@ class AppliedSampler<I, O> implements WindowedSampler<O> {
     this.#input = source.create();
   }
 
+  get isRate(): boolean {
+    return this.#stage.isRate || this.#input.isRate === true;
+  }
+
   get isFilling(): boolean {
     return this.#stage.isFilling;
   }
@@ -81,6 +86,7 @@ class AppliedSampler<I, O> implements WindowedSampler<O> {
 
 export function toProbe<T>(source: ProbeLike<T>): Probe<T> {
   if (source instanceof BaseProbe) return source as Probe<T>;
+  refuseUncalled(source);
   if (typeof source === 'function') return new FunctionProbe(source, false);
   if (!hasMethod(source, 'read')) throw invalid('A probe', 'a function, or an object with read()', source);
   return new FunctionProbe(() => source.read(), source.monotonic === true);

@@ -1,4 +1,4 @@
-import type { OperationLike } from '../operations/operation.js';
+import type { MaybeRate, OperationLike } from '../operations/operation.js';
 import type { Probe } from './probe.js';
 import type { SampledProbe } from './sampled-probe.js';
 
@@ -52,7 +52,8 @@ export type ValueOf<S> = NonNullable<Awaited<ResultOf<S>>>;
 
 export type IsSync<R> = [Extract<R, PromiseLike<unknown>>] extends [never] ? true : false;
 
-/** A sampler of ours tells a check whether the windows behind its last sample were still filling. */
-export interface WindowedSampler<T> extends Sampler<T> {
+/** What a sampler of ours tells those who sample it. */
+export interface WindowedSampler<T> extends Sampler<T>, MaybeRate {
+  /** Whether the windows behind its last sample were still filling. */
   readonly isFilling?: boolean;
 }

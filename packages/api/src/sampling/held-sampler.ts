@@ -20,6 +20,8 @@ export abstract class HeldSampler<T> implements TimeSampler<T> {
 
   /** Like `sampleNow`, but with no promise where the probe answers at once. */
   abstract sampleFor(occasion: Occasion | undefined): Promise<void> | undefined;
+  /** Tells it that a check depends on its samples. */
+  abstract expectJudging(): void;
   protected abstract begin(): void;
   protected abstract end(): void;
 
@@ -101,6 +103,10 @@ class DerivedSampler<I, O> extends HeldSampler<O> {
     return this.#follower.sampleFor(occasion);
   }
 
+  expectJudging(): void {
+    this.#parent.expectJudging();
+  }
+
   protected begin(): void {
     this.#follower.hold();
   }
@@ -110,7 +116,8 @@ class DerivedSampler<I, O> extends HeldSampler<O> {
     this.#stage = undefined;
   }
 
-  #derive({ sample, at, isFilling }: Outcome<I>): void {
+  #derive({ sample, at, isFilling, shortestRateSpan }: Outcome<I>): void {
+    if (sample && this.#stage?.isRate && Math.abs(this.#stage.spanUpTo(at)) < shortestRateSpan) return;
     let derived: Sample<O> | undefined;
     try {
       this.#stage ??= new Stage(this.#operation);
@@ -119,6 +126,6 @@ class DerivedSampler<I, O> extends HeldSampler<O> {
     } catch (error) {
       this.report(error);
     }
-    this.publish({ sample: derived, at, isFilling: this.#stage?.isFilling === true });
+    this.publish({ sample: derived, at, isFilling: this.#stage?.isFilling === true, shortestRateSpan });
   }
 }

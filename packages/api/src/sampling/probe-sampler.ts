@@ -8,6 +8,8 @@ import { Schedule, type Task } from '../time/schedule.js';
 import { HeldSampler } from './held-sampler.js';
 import type { Occasion } from './occasion.js';
 
+const SHORTEST_RATE_SPAN_MS = 25;
+
 /** A question to an async probe that is still open. */
 interface Pending {
   readonly answered: Promise<void>;
@@ -24,6 +26,8 @@ export class ProbeSampler<T> extends HeldSampler<T> implements Task {
   #schedule: Schedule | undefined;
   #pending: Pending | undefined;
   #occasion: Occasion | undefined;
+  #askedAt = -Infinity;
+  #isJudged = false;
   name: string | undefined;
 
   constructor(probe: SampledProbe<T>, interval: number, name?: string) {
@@ -34,7 +38,7 @@ export class ProbeSampler<T> extends HeldSampler<T> implements Task {
   }
 
   run(): void {
-    if (!this.#pending) return void this.#ask();
+    if (!this.#pending) return void this.#ask(this.#shortestRateSpan);
     if (this.#pending.isReported) return;
     this.#pending.isReported = true;
     const message = 'no answer by the time of its next sample; it is not asked again until it answers';
@@ -46,13 +50,18 @@ export class ProbeSampler<T> extends HeldSampler<T> implements Task {
     if (occasion && occasion === this.#occasion) return pending?.followUp ?? pending?.answered;
     this.#occasion = occasion;
     this.#schedule?.skipFirstRun(this);
-    if (!pending) return this.#ask();
+    const shortestRateSpan = occasion ? this.#shortestRateSpan : 0;
+    if (!pending) return this.#ask(shortestRateSpan);
 
     // The answer under way may be older than what the caller has recorded since.
     const sampler = this.#sampler;
     return (pending.followUp ??= pending.answered.then(() =>
-      this.#sampler === sampler ? (this.#pending?.answered ?? this.#ask()) : undefined,
+      this.#sampler === sampler ? (this.#pending?.answered ?? this.#ask(shortestRateSpan)) : undefined,
     ));
+  }
+
+  expectJudging(): void {
+    this.#isJudged = true;
   }
 
   protected begin(): void {
@@ -67,20 +76,27 @@ export class ProbeSampler<T> extends HeldSampler<T> implements Task {
     if (sampler?.release) contain(`Releasing the probe of ${this.name ?? 'a time sampler'}`, () => sampler.release?.());
   }
 
-  #ask(): Promise<void> | undefined {
+  /** A flush can come a moment after a sample. The rate of that moment is noise, and would set off a check. */
+  get #shortestRateSpan(): number {
+    return Math.min(this.#interval / 2, this.#isJudged ? Infinity : SHORTEST_RATE_SPAN_MS);
+  }
+
+  #ask(shortestRateSpan: number): Promise<void> | undefined {
     const time = Date.now();
     const at = sampleTime();
+    if (this.#sampler?.isRate && Math.abs(at - this.#askedAt) < shortestRateSpan) return undefined;
+    this.#askedAt = at;
     try {
       const sampler: WindowedSampler<T> = (this.#sampler ??= this.#probe.create());
       const result = sampler.sample();
-      if (!isThenable(result)) return void this.#answer(result, time, at);
+      if (!isThenable(result)) return void this.#answer(result, time, at, shortestRateSpan);
 
       const settle = (publish: () => void): void => {
         this.#pending = undefined;
         if (this.#sampler === sampler) publish();
       };
       const answered = Promise.resolve(result).then(
-        (value) => settle(() => this.#answer(value, time, at)),
+        (value) => settle(() => this.#answer(value, time, at, shortestRateSpan)),
         (error) => settle(() => this.#fail(error)),
       );
       this.#pending = { answered, isReported: false };
@@ -90,13 +106,13 @@ export class ProbeSampler<T> extends HeldSampler<T> implements Task {
     }
   }
 
-  #answer(value: T | undefined, time: number, at: number): void {
+  #answer(value: T | undefined, time: number, at: number, shortestRateSpan: number): void {
     const sample = value == null ? undefined : { time, value };
-    this.publish({ sample, at, isFilling: this.#sampler?.isFilling === true });
+    this.publish({ sample, at, isFilling: this.#sampler?.isFilling === true, shortestRateSpan });
   }
 
   #fail(error: unknown): void {
     this.report(error);
-    this.publish({ sample: undefined, at: sampleTime(), isFilling: false });
+    this.publish({ sample: undefined, at: sampleTime(), isFilling: false, shortestRateSpan: 0 });
   }
 }

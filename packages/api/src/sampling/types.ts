@@ -10,4 +10,6 @@ export interface Outcome<T> {
   /** Monotonic milliseconds. */
   readonly at: number;
   readonly isFilling: boolean;
+  /** A rate over fewer milliseconds than this must not be taken from it. */
+  readonly shortestRateSpan: number;
 }

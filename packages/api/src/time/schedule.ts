@@ -24,6 +24,7 @@ export class Schedule {
   readonly #onEmpty: () => void;
   readonly #setTimeout = setTimeout;
   readonly #clearTimeout = clearTimeout;
+  readonly #setImmediate = setImmediate;
   /** Each task, with the time at which it was added. */
   readonly #tasks = new Map<Task, number>();
   readonly #newcomers = new Set<Task>();
@@ -115,6 +116,6 @@ export class Schedule {
     }
     pinSampleTime(undefined);
     if (next.done) onDone();
-    else setImmediate(() => this.#inSlices(items, run, onDone, plannedAt));
+    else this.#setImmediate.call(undefined, () => this.#inSlices(items, run, onDone, plannedAt));
   }
 }

@@ -1,5 +1,8 @@
 const SLICE_MS = 2;
 
+// Taken now: a test's fake one would leave a flush waiting for a tick that never comes.
+const realSetImmediate = setImmediate;
+
 /**
  * Lets a long loop share the event loop.
  * @example
@@ -19,7 +22,7 @@ export class TimeSlice {
 
   /** Resolves once I/O and timers have had their turn. */
   async next(): Promise<void> {
-    await new Promise((resolve) => setImmediate(resolve));
+    await new Promise((resolve) => realSetImmediate(resolve));
     this.#endsAt = performance.now() + SLICE_MS;
   }
 }

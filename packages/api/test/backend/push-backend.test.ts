@@ -1,4 +1,16 @@
-import { Change, Check, Counter, Events, Family, flatten, PushBackend, Timer, TimeSampler, Vibe } from '@vibe/api';
+import {
+  Change,
+  Check,
+  Conditions,
+  Counter,
+  Events,
+  Family,
+  flatten,
+  PushBackend,
+  Timer,
+  TimeSampler,
+  Vibe,
+} from '@vibe/api';
 import { MemoryBackend } from '@vibe/backend-testkit';
 import { expect, test, vi } from 'vitest';
 import { advance, useFakeClock } from '../support/clock.js';
@@ -127,4 +139,59 @@ test('flatten keeps the scalars, and survives a cycle', () => {
     ['shared_n', 0],
   ]);
   expect(flatten('text')).toEqual([['', 'text']]);
+});
+
+test.each([
+  ['its probe', (builder, counter) => builder.whenProbe(counter).withCheckInterval('10s')],
+  ['a sampler', (builder, counter) => builder.whenTimeSampler(TimeSampler.forProbe(counter).build())],
+])('a flush takes no rate over a moment, so it sets off no check on %s', async (_, source) => {
+  const memory = new MemoryBackend();
+  const vibe = setUp(memory);
+  const counter = new Counter();
+  const stalled = source(Check.builder(), counter).apply(Change.perSecond()).is(Conditions.below(1));
+  vibe.export(stalled.withSeverity('ERROR').build()).at('stalled').done();
+  vibe.export(counter.apply(Change.perSecond())).at('rate').done();
+  await advance(9000);
+  counter.increase(90);
+  await vibe.flush();
+  await advance(1);
+  await vibe.flush();
+  expect(valuesAt(memory, 'rate')).toEqual([10]);
+  await advance(1500);
+  await vibe.destroy();
+  expect([memory.events, memory.lastValue('stalled')]).toEqual([[], false]);
+});
+
+test('an alert that is on before it is exported is delivered', async () => {
+  const memory = new MemoryBackend();
+  const check = Check.builder()
+    .whenSupplier(() => true)
+    .done()
+    .withSeverity('ERROR')
+    .build();
+  using running = check.start();
+  await advance(0);
+  const vibe = setUp(memory);
+  vibe.export(check).at('down').done();
+  await vibe.destroy();
+  expect(memory.events).toMatchObject([{ message: 'Check is met' }]);
+});
+
+test('only one flush waits for a probe that hangs, and it is asked again once it has answered', async () => {
+  collectErrors();
+  const memory = new MemoryBackend({ interval: '1d' });
+  const vibe = setUp(memory);
+  vibe
+    .export(vi.fn(() => 2).mockImplementationOnce(() => after(5000, 1)))
+    .at('slow')
+    .done();
+  await Promise.all([vibe.flush(), advance(2000)]);
+  await vibe.flush();
+  await advance(3000);
+  await vibe.destroy();
+  expect(valuesAt(memory, 'slow')).toEqual([1, 2]);
+});
+
+test('flatten takes a Map as a snapshot, and a Date as its time', () => {
+  expect(flatten(new Map([[7, { since: new Date(5) }]]))).toEqual([['7_since', 5]]);
 });

@@ -1,4 +1,16 @@
-import { Check, Counter, Events, Family, Histogram, SampledProbe, Timer, TimeSampler, Vibe } from '@vibe/api';
+import {
+  Change,
+  Check,
+  Counter,
+  Events,
+  Family,
+  Histogram,
+  NodeProbes,
+  SampledProbe,
+  Timer,
+  TimeSampler,
+  Vibe,
+} from '@vibe/api';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { collectErrors, messages } from '../support/errors.js';
 
@@ -216,6 +228,10 @@ test('a forgotten done() is reported', async () => {
 
 test.each([
   [(vibe) => vibe.export(5), /An export must be a function, probe/],
+  [(vibe) => vibe.export(NodeProbes.memory), /Write NodeProbes.memory\(\)/],
+  [() => new Counter().apply(Change.perSecond), /Write Change.perSecond\(\)/],
+  [() => Vibe.builder().withBackend([]), /a built one/],
+  [() => Vibe.builder().withBackend({ flushTimeout: 'soon' }), /The flush timeout must be/],
   [(vibe) => vibe.export(Events.builder()), /build\(\) returns/],
   [(vibe) => vibe.export(() => 1).done(), /needs a path/],
   [(vibe) => vibe.export(() => 1).at('a', ''), /A path must be/],

@@ -1,4 +1,4 @@
-import { Vibe } from '@vibe/api';
+import { Counter, Family, Vibe } from '@vibe/api';
 import { expect, test, vi } from 'vitest';
 import { advance, useFakeClock } from '../support/clock.js';
 import { collectErrors, messages } from '../support/errors.js';
@@ -76,7 +76,7 @@ test.each([
 test.each([
   [{ start: never }, 6000],
   [{ flush: never, close: never }, 6000],
-  [{ flush: never, close: never, flushTimeout: 20_000 }, 21_000],
+  [{ flush: never, close: never, flushTimeout: '20s' }, 21_000],
 ])('destroy gives up on %o within %d ms, and says so', async (backend, deadline) => {
   const errors = collectErrors();
   const done = vi.fn();
@@ -86,4 +86,32 @@ test.each([
   await advance(1000);
   expect(done).toHaveBeenCalled();
   expect(errors[0].code).toBe('VIBE_TIMEOUT');
+});
+
+test('a backend that two Vibes share is started by the first and closed by the last', async () => {
+  const backend = { start: vi.fn(), close: vi.fn() };
+  const [first, second] = [0, 1].map(() => Vibe.builder().withBackend(backend).build());
+  await first.destroy();
+  expect(backend.close).not.toHaveBeenCalled();
+  await second.destroy();
+  expect([backend.start.mock.calls.length, backend.close.mock.calls.length]).toEqual([1, 1]);
+});
+
+test('the backends close only after a scope that is being destroyed has let go', async () => {
+  const calls = [];
+  // Each release uses up a time slice.
+  const release = () => calls.push('release') && vi.advanceTimersByTime(5);
+  const vibe = Vibe.builder()
+    .withBackend({ exportProbe: () => ({ release }), close: () => void calls.push('close') })
+    .build();
+  const scope = vibe.scope('a');
+  const family = scope
+    .export(Family.of(['id'], () => new Counter()))
+    .at('x')
+    .done()
+    .get();
+  for (const id of [1, 2, 3]) family.with({ id });
+  void scope.destroy();
+  await vibe.destroy();
+  expect(calls).toEqual(['release', 'release', 'release', 'close']);
 });

@@ -69,7 +69,7 @@ test('exportTo exports each figure under node with a description, and its handle
   await using vibe = Vibe.builder().withBackend(memory).withBackend({ exportProbe }).build();
   const handle = NodeProbes.exportTo(vibe);
   await vibe.flush();
-  await sleep(50);
+  await sleep(80);
   await vibe.flush();
   expect(new Set(memory.samples.map(({ path }) => path)).size).toBe(19);
   expect(memory.samples.filter(({ path, description }) => !path.startsWith('node/') || !description)).toEqual([]);

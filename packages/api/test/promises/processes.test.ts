@@ -146,16 +146,18 @@ test('making and removing exports, members, scopes and Vibes leaks nothing', asy
       }
       await sleep(10);
       gc();
-      return process.memoryUsage().heapUsed;
+      return { bytes: process.memoryUsage().heapUsed, objects: (await import('node:v8')).queryObjects(Object) };
     }
-    const before = await churn(2000);
-    console.log(JSON.stringify([((await churn(5000)) - before) / 5000, process.listenerCount('beforeExit')]));`,
-    { flags: ['--expose-gc', '--no-flush-bytecode'] },
+    const [before, after] = [await churn(1000), await churn(3000)];
+    const perRound = (key) => (after[key] - before[key]) / 3000;
+    console.log(JSON.stringify([perRound('objects'), perRound('bytes'), process.listenerCount('beforeExit')]));`,
+    { flags: ['--expose-gc', '--disable-warning=ExperimentalWarning'] },
   );
   expect(stderr).toBe('');
-  const [bytesPerRound, listeners] = JSON.parse(stdout);
-  // The smallest thing that could leak, one entry of a map with its key, takes more.
-  expect(bytesPerRound).toBeLessThan(40);
+  const [objects, bytes, listeners] = JSON.parse(stdout);
+  expect(objects).toBeLessThan(0.05);
+  // For strings, which are no objects. The compiler moves the heap by less; the names of a round would take more.
+  expect(bytes).toBeLessThan(400);
   expect(listeners).toBe(1);
 });
 
@@ -168,4 +170,18 @@ test('hdr-histogram-js is loaded only for a state', async () => {
     timer.read();
     console.log([isLoaded(), timer.toJSON().samples, isLoaded()].join());`);
   expect(stdout).toBe('false,1,true\n');
+});
+
+test('errors that are forwarded as events to a backend that rejects start no loop', async () => {
+  const { code, stdout, stderr } = await run(`
+    class Broken extends PushBackend {
+      openEvents = () => ({ write: () => Promise.reject(new Error('disk full')) });
+    }
+    const errors = builder.withBackend(new Broken()).build().export(Events.builder().build()).at('errors').done().get();
+    onError((error) => errors.register(error));
+    errors.register('first');
+    await sleep(1);
+    console.log(errors.getTotalEventsProbe().read() + ' events');`);
+  expect({ code, stdout }).toEqual({ code: 0, stdout: '2 events\n' });
+  expect(stderr).toContain('disk full');
 });

@@ -41,3 +41,17 @@ test("it follows node:test's mock timers, which leave the monotonic clock alone"
     console.log(sums.join());`);
   expect(stdout).toContain('1,2,3,3,3,3\n');
 });
+
+test("a flush that has to yield ends under node:test's mock timers", async () => {
+  const { stdout } = await runScript(`
+    import { mock } from 'node:test';
+    import { Vibe } from '@vibe/api';
+    import { MemoryBackend } from '@vibe/backend-testkit';
+    mock.timers.enable();
+    const memory = new MemoryBackend();
+    const vibe = Vibe.builder().withBackend(memory).build();
+    vibe.export(() => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 5)).at('slow').done();
+    await vibe.flush();
+    console.log(memory.lastValue('slow'));`);
+  expect(stdout).toContain('timed-out\n');
+});
