@@ -6,7 +6,7 @@ import { eachLibrary, lowest, takeTurns } from '../support/subjects.js';
 import { durations, randomNumbers, TAG_NAMES, tagSets, warmOtherFamilies } from '../support/workload.js';
 
 const NAME = 'measured';
-const WARM_UP_MS = 300;
+const WARM_UP_MS = 200;
 const ROUND_MS = 20;
 
 const values = durations(4096);
@@ -119,7 +119,7 @@ export const cases = Object.keys(CASES);
 export async function run(names) {
   const rows = [];
   for (const name of names) {
-    const plan = { options: { name }, processes: 3, rounds: 10 };
+    const plan = { options: { name }, processes: 2, rounds: 10 };
     const results = await takeTurns(import.meta.url, plan, async (subject, isLast) => {
       const nanoseconds = await subject.call('round');
       if (isLast) await subject.call('verify');

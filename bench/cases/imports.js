@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { ratioTable } from '../support/report.js';
 
-const ROUNDS = 12;
+const ROUNDS = 8;
 
 const PEERS = { 'prom-client': ['prom-client'], platformatic: ['@platformatic/prom-client'] };
 const CASES = {

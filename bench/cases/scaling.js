@@ -1,7 +1,7 @@
-// What a series costs Vibe as their number grows.
+// What a new series costs, and what each costs Vibe as their number grows.
 import { memoryInUse, scrape, serve, startBusyClock } from '../support/meters.js';
-import { figure, table } from '../support/report.js';
-import { lowest, takeTurns } from '../support/subjects.js';
+import { figure, ratioTable, table } from '../support/report.js';
+import { eachLibrary, lowest, takeTurns } from '../support/subjects.js';
 import { durations, TAG_NAMES, tagSets, warmOtherFamilies } from '../support/workload.js';
 
 const SIZES = [1000, 10_000, 100_000];
@@ -13,8 +13,8 @@ export async function prepare({ open }, { name, size }) {
   let next = 0;
 
   /** Returns a function that records once in every series, and gives the nanoseconds for each. */
-  function addFamily(library) {
-    const all = tagSets(size);
+  function addFamily(library, count) {
+    const all = tagSets(count);
     const increase = name === 'scaling-counters' && library.counter('measured', TAG_NAMES);
     const { record } = increase ? {} : library.timer('measured', { tagNames: TAG_NAMES });
     return () => {
@@ -23,27 +23,30 @@ export async function prepare({ open }, { name, size }) {
         if (increase) increase(tags);
         else record(values[next++ % values.length], tags);
       }
-      return (elapsed() * 1e6) / size;
+      return (elapsed() * 1e6) / count;
     };
   }
 
-  // In a Vibe of its own, so that the smallest size does not pay for compiling, nor for scraping other families.
-  const other = await open();
-  await warmOtherFamilies(other);
-  for (let n = 0; n < 20_000; n += size) addFamily(await open())();
+  // Apart from what is measured, so that the smallest size pays neither for compiling nor for scraping the others.
+  const rehearsal = await open();
+  await warmOtherFamilies(rehearsal);
+  addFamily(rehearsal, 10_000)();
+  const { port: rehearsalPort } = await serve(rehearsal.handler);
 
   const library = await open();
   const { port } = await serve(library.handler);
-  const recordInAll = addFamily(library);
+  const recordInAll = addFamily(library, size);
   return {
+    create: recordInAll,
     async measure() {
+      for (let i = 0; i < 3; i++) await scrape(rehearsalPort);
       const before = await memoryInUse();
       const create = recordInAll();
       for (let i = 1; i < 10; i++) recordInAll();
       await scrape(port);
       const memory = ((await memoryInUse()) - before) / size;
       const [records, scrapes] = [[], []];
-      for (let round = 0; round < Math.max(5, 30_000 / size); round++) {
+      for (let round = 0; round < Math.max(3, 50_000 / size); round++) {
         records.push(recordInAll());
         scrapes.push(((await scrape(port)).time * 1e6) / size);
       }
@@ -55,16 +58,23 @@ export async function prepare({ open }, { name, size }) {
 export const cases = Object.keys(CASES);
 
 export async function run(names) {
-  const rows = [];
+  const [rows, firstUses] = [[], []];
   for (const name of names) {
+    const created = await takeTurns(import.meta.url, { options: { name, size: 10_000 } }, (subject) =>
+      subject.call('create'),
+    );
+    firstUses.push({ label: CASES[name], figures: eachLibrary(created, lowest) });
     const bySize = [];
     for (const size of SIZES) {
-      const plan = { libraries: ['vibe'], options: { name, size }, processes: 2 };
+      const plan = { libraries: ['vibe'], options: { name, size }, processes: size < 100_000 ? 2 : 1 };
       bySize.push((await takeTurns(import.meta.url, plan, (subject) => subject.call('measure'))).vibe);
     }
     for (const [cost, label] of Object.entries(COSTS)) {
       rows.push([`${CASES[name]}: ${label}`, ...bySize.map((all) => figure(lowest(all.map((costs) => costs[cost]))))]);
     }
   }
-  return table("Vibe's cost for each series", ['Series', ...SIZES.map(figure)], rows);
+  return [
+    ratioTable('Nanoseconds for the first use of a series, among 10,000', firstUses),
+    table("Vibe's cost for each series, by their number", ['Series', ...SIZES.map(figure)], rows),
+  ].join('\n');
 }

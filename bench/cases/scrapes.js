@@ -13,7 +13,7 @@ const CASES = {
     lines: 7,
     target: 10,
     limit: 20,
-    rounds: 5,
+    rounds: 4,
     timer: { hasBuckets: false },
     libraries: ['vibe', 'prom-client', 'platformatic'],
   },

@@ -1,5 +1,4 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { inspect } from 'node:util';
 import { type Duration, toMilliseconds, type VibeBackend, VibeError } from '@vibe/api';
 import { Backend, type Settings } from './backend.js';
 
@@ -63,6 +62,7 @@ class Builder implements PrometheusBackendBuilder {
 }
 
 function invalid(subject: string, expected: string, value: unknown): VibeError {
+  const { inspect } = process.getBuiltinModule('node:util');
   return new VibeError('VIBE_INVALID_ARGUMENT', `${subject} must be ${expected}, but is ${inspect(value)}`);
 }
 

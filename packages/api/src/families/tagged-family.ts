@@ -34,6 +34,8 @@ export class TaggedFamily<Names extends readonly string[], M> implements Family<
   readonly entries = new Set<Entry<M>>();
   readonly #create: (tags: MemberTags<Names>) => M;
   readonly #limit: number;
+  /** To copy, which is quick, and makes even `__proto__` a key like any other. */
+  readonly #blankTags: TextTags;
   readonly #root = new TagNode(undefined, '');
   readonly #watchers = new Listeners<MemberChange>('Exporting a member of a family');
   readonly #freeSlots: number[] = [];
@@ -45,6 +47,7 @@ export class TaggedFamily<Names extends readonly string[], M> implements Family<
     this.names = names;
     this.#create = create;
     this.#limit = limit;
+    this.#blankTags = Object.fromEntries(names.map((name) => [name, '']));
   }
 
   get size(): number {
@@ -98,7 +101,9 @@ export class TaggedFamily<Names extends readonly string[], M> implements Family<
   }
 
   #toTags(keys: readonly Key[]): MemberTags<Names> {
-    return Object.freeze(Object.fromEntries(this.names.map((name, i) => [name, `${keys[i]}`])) as MemberTags<Names>);
+    const tags: Record<string, string> = { ...this.#blankTags };
+    this.names.forEach((name, i) => (tags[name] = `${keys[i]}`));
+    return Object.freeze(tags);
   }
 
   #keysOf(tags: TagsOf<Names>): Key[] {

@@ -1,4 +1,5 @@
 import type * as Hdr from 'hdr-histogram-js';
+import { builtin } from '../common/builtins.js';
 import { Counts } from './counts.js';
 import type { Distribution } from './distribution.js';
 import { BUCKET_COUNT, highestUnitsAt, indexOfValue, lowestUnitsAt, SIGNIFICANT_DIGITS } from './layout.js';
@@ -6,6 +7,8 @@ import loadHdr from '../load-hdr.cjs';
 
 /** Well above the encoding of a histogram in which every bucket is as full as can be. */
 const LONGEST_ENCODING = 200_000;
+const COMPRESSED_COOKIE = 0x1c849314;
+const HEADER_BYTES = 40;
 
 let library: typeof Hdr | undefined;
 const hdr = (): typeof Hdr => (library ??= loadHdr() as typeof Hdr);
@@ -30,12 +33,21 @@ export function encodeCounts({ counts, max }: Distribution): string {
 
 export function decodeCounts(encoded: string): Counts {
   if (encoded.length > LONGEST_ENCODING) throw new Error(`it is longer than ${LONGEST_ENCODING} characters`);
+  checkHeader(Buffer.from(encoded, 'base64'));
   const histogram = hdr().decodeFromCompressedBase64(encoded, 64) as Hdr.Float64Histogram;
-  if (histogram.numberOfSignificantValueDigits !== SIGNIFICANT_DIGITS || histogram.lowestDiscernibleValue !== 1) {
-    throw new Error('it has another precision');
-  }
   const all = (histogram._counts as Float64Array).subarray(0, BUCKET_COUNT);
   const counts = new Counts();
   for (let bucket = 0; bucket < all.length; bucket++) if (all[bucket]! > 0) counts.add(bucket, all[bucket]!);
   return counts;
+}
+
+/** The library would inflate, loop and allocate as far as the data tells it to. */
+function checkHeader(bytes: Buffer): void {
+  if (bytes.length < 8 || bytes.readUInt32BE(0) !== COMPRESSED_COOKIE) throw new Error('it has another format');
+  const plain = builtin('node:zlib').inflateSync(bytes.subarray(8), { maxOutputLength: LONGEST_ENCODING });
+  if (plain.length < HEADER_BYTES || plain.readUInt32BE(4) > plain.length - HEADER_BYTES)
+    throw new Error('it is cut short');
+  if (plain.readUInt32BE(12) !== SIGNIFICANT_DIGITS || plain.readBigUInt64BE(16) !== 1n) {
+    throw new Error('it has another precision');
+  }
 }

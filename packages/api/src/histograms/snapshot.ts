@@ -32,6 +32,9 @@ export function snapshotOf(values: Distribution | undefined, settings: Histogram
 
 export function bucketsOf(values: Distribution | undefined, bounds: readonly number[]): Record<string, number> {
   const buckets: Record<string, number> = {};
+  // Whole bounds are array indexes to V8, which would copy its array as they rise unless the highest comes first.
+  const highest = bounds.at(-1)!;
+  if ((highest | 0) === highest) buckets[highest] = 0;
   let count = 0;
   bounds.forEach((bound, i) => (buckets[bound] = count += values?.perBound?.[i] ?? 0));
   return buckets;

@@ -1,3 +1,4 @@
+import { deflateSync, inflateSync } from 'node:zlib';
 import { Histogram } from '@vibe/api';
 import fc from 'fast-check';
 import * as hdr from 'hdr-histogram-js';
@@ -76,7 +77,17 @@ test('what is merged reaches the samplers', () => {
   expect(sampler.sample()).toMatchObject({ samples: 2, min: 5, max: 6 });
 });
 
+/** The encoding of 1 and 2, with something changed under its compression. */
+function hdrWith(change) {
+  const bytes = Buffer.from(histogramOf([1, 2]).toJSON().hdr, 'base64');
+  const plain = inflateSync(bytes.subarray(8));
+  return Buffer.concat([bytes.subarray(0, 8), deflateSync(change(plain))]).toString('base64');
+}
+
 test.each([
+  [{ hdr: hdrWith((plain) => plain.fill(0x7f, 4, 8)) }, /it is cut short/],
+  [{ hdr: hdrWith((plain) => plain.fill(5, 15, 16)) }, /another precision/],
+  [{ hdr: hdrWith((plain) => Buffer.concat([plain, Buffer.alloc(250_000)])) }, /hdr is damaged.*larger than/],
   [{ version: 2 }, /version.*must be 1/],
   [{ samples: 3 }, /holds 2 values, not 3/],
   [{ total: null }, /total must be a number/],

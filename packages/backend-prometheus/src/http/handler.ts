@@ -1,7 +1,4 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { Readable } from 'node:stream';
-import { pipeline } from 'node:stream/promises';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { reportError } from '@vibe/api';
 import type { Registry } from '../exports/registry.js';
 import { CONTENT_TYPES } from '../exposition/syntax.js';
@@ -10,9 +7,12 @@ import { acceptsGzip, chooseFormat } from './negotiation.js';
 
 export type Handler = (request: IncomingMessage, response: ServerResponse) => void;
 
+// Taken now, as a test's fake timers would make the pause last for ever.
+const realSetTimeout = setTimeout;
+
 export function createHandler(registry: Registry): Handler {
   // In the pause a process with no other work ends, however eager its scrapers are.
-  const turns = new Turns<Buffer[]>(() => sleep(10, undefined, { ref: false }));
+  const turns = new Turns<Buffer[]>(() => new Promise((resolve) => realSetTimeout(resolve, 10).unref()));
 
   async function answer({ method, headers }: IncomingMessage, response: ServerResponse): Promise<void> {
     if (method !== 'GET' && method !== 'HEAD') {
@@ -53,8 +53,10 @@ export function refuse(response: ServerResponse, status: number, message: string
 async function gzip(chunks: readonly Buffer[]): Promise<Buffer[]> {
   const compressed: Buffer[] = [];
   const compressor = process.getBuiltinModule('node:zlib').createGzip({ level: 1 });
-  await pipeline(Readable.from(chunks), compressor, async (output: AsyncIterable<Buffer>) => {
-    for await (const chunk of output) compressed.push(chunk);
-  });
+  await process
+    .getBuiltinModule('node:stream/promises')
+    .pipeline(chunks, compressor, async (output: AsyncIterable<Buffer>) => {
+      for await (const chunk of output) compressed.push(chunk);
+    });
   return compressed;
 }
