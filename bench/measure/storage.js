@@ -22,12 +22,12 @@ async function time(name, action) {
   const delay = monitorEventLoopDelay({ resolution: 1 });
   delay.enable();
   await setTimeout(5);
-  const startedAt = performance.now();
+  const before = process.cpuUsage();
   await action();
-  const micros = ((performance.now() - startedAt) * 1000) / COUNT;
+  const { user, system } = process.cpuUsage(before);
   await setTimeout(5);
   delay.disable();
-  work[name] = { micros, stall: delay.max / 1e6 };
+  work[name] = { micros: (user + system) / COUNT, stall: delay.max / 1e6 };
 }
 
 await time('writeReport, HTML', () => factory.writeReport(join(folder, 'report.html')));

@@ -24,8 +24,6 @@ import { adopt } from './storage/adopt.js';
 import { readXml, type Source } from './storage/read-xml.js';
 import { writeXml } from './storage/write-xml.js';
 
-type Timed<T> = T extends PromiseLike<infer Result> ? Promise<Result> : T;
-
 const registries = new WeakMap<MeasureFactory, Registry>();
 
 /** A set of measure points, with its settings and snapshots. Most programs need only the shared `measure`. */
@@ -89,10 +87,12 @@ export class MeasureFactory {
   }
 
   /** Times a call, or a promise until it settles. A throw or rejection is timed, counted and passed on. */
-  time<T>(name: string, action: () => T): Timed<T> {
+  time<T>(name: string, action: () => PromiseLike<T>): Promise<T>;
+  time<T>(name: string, action: () => T): T;
+  time(name: string, action: () => unknown): unknown {
     const registry = this.#registry;
     const point = registry.enabled ? registry.select(name) : undefined;
-    return (point === undefined ? untimedCall(action) : timeCall(registry, point, action)) as Timed<T>;
+    return point === undefined ? untimedCall(action) : timeCall(registry, point, action);
   }
 
   /** A proxy of the object, on which each method call is the point `Class#method`. */

@@ -38,6 +38,8 @@ expectTypeOf(measure.monitor(new Map<string, number>()).get('a')).toEqualTypeOf<
 
 expectTypeOf(measure.time('a', () => 1)).toEqualTypeOf<number>();
 expectTypeOf(measure.time('a', (): PromiseLike<string> => Promise.resolve(''))).toEqualTypeOf<Promise<string>>();
+export const timed = <T>(action: () => T): T => measure.time('a', action);
+export const timedAsync = <T>(action: () => Promise<T>): Promise<T> => measure.time('a', action);
 expectTypeOf(measure.start('a')).toExtend<Disposable>();
 expectTypeOf(measure.point('a').read().p99).toEqualTypeOf<number | undefined>();
 
