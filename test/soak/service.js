@@ -1,7 +1,7 @@
 // The demo, with more to lose and to leak. It answers the soak's questions over IPC.
 import { createHook } from 'node:async_hooks';
 import { readdirSync } from 'node:fs';
-import { Counter, Events, Family, onError, Timer } from '@vibe/api';
+import { Counter, Events, Family, handleOf, onError, Timer } from '@vibe/api';
 import { measure } from '@vibe/measure';
 import { openShop } from '../../examples/shop/dist/shop.js';
 
@@ -26,14 +26,11 @@ function countListenersOf(source) {
   const addListener = source.addListener.bind(source);
   source.addListener = (...args) => {
     const handle = addListener(...args);
-    let isListening = true;
     listeners++;
-    const release = () => {
-      if (isListening) listeners--;
-      isListening = false;
+    return handleOf(() => {
+      listeners--;
       handle.release();
-    };
-    return { release, [Symbol.dispose]: release };
+    });
   };
   return source;
 }

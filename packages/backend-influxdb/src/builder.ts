@@ -28,6 +28,7 @@ export class InfluxDBBackendBuilder {
   #flushTimeout: number | undefined;
   #queueLimit = 500_000;
 
+  /** @internal */
   constructor(create: (settings: Settings) => InfluxDBBackend) {
     this.#create = create;
   }

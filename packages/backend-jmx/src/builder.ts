@@ -31,7 +31,7 @@ export class JmxBackendBuilder {
   readonly #settings: JmxSettings = { port: 9010, host: '127.0.0.1', users: [], intervalMs: 10_000 };
   readonly #create: (settings: JmxSettings) => JmxBackend;
 
-  /** Use `JmxBackend.builder()`. */
+  /** @internal */
   constructor(create: (settings: JmxSettings) => JmxBackend) {
     this.#create = create;
   }

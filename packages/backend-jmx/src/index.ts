@@ -39,6 +39,6 @@ export type {
   MBeanParameterInfo,
   MBeanRegistration,
 } from './server/bean.js';
-export type { AttributeResult, MBeanConnection, MBeanSubscription, TypedValue } from './server/connection.js';
+export type { AttributeResult, MBeanConnection, TypedValue } from './server/connection.js';
 export { MBeanServer } from './server/mbean-server.js';
 export type { CollectionType, CompositeType, ElementType, MBeanType, MBeanValue, TableType } from './server/types.js';

@@ -1,4 +1,4 @@
-import { mustBe } from './mistake.js';
+import { invalidArgument } from '@vibe/api';
 
 export interface Address {
   readonly name: string;
@@ -17,5 +17,5 @@ export function parseAddress(given: string, subject: string): Address {
     const [, quoted, bare, address = given.trim()] = WITH_NAME.exec(given.trim()) ?? [];
     if (MAILBOX.test(address)) return { name: (quoted ?? bare ?? '').trim(), address };
   }
-  throw mustBe(subject, "one address, such as 'ops@example.org' or 'Operations <ops@example.org>'", given);
+  throw invalidArgument(subject, "one address, such as 'ops@example.org' or 'Operations <ops@example.org>'", given);
 }

@@ -1,9 +1,9 @@
 import { isIP } from 'node:net';
-import { type Duration, EventSeverity, toMilliseconds } from '@vibe/api';
+import { type Duration, EventSeverity, invalidArgument, toMilliseconds } from '@vibe/api';
 import { type Address, parseAddress } from './address.js';
 import { rankOf } from './alerts/alert.js';
 import type { MailBackend } from './backend.js';
-import { mistake, mustBe } from './mistake.js';
+import { mistake } from './mistake.js';
 import { compileSubject } from './rendering/subject.js';
 import type { MailTlsOptions, MailTransport, RateLimit, Settings, SmtpServer } from './settings.js';
 
@@ -22,6 +22,7 @@ export class MailBackendBuilder {
   #rateLimit: RateLimit = { mails: 10, periodMs: 60_000 };
   #flushTimeout = 10_000;
 
+  /** @internal */
   constructor(create: (settings: Settings) => MailBackend) {
     this.#create = create;
   }
@@ -42,17 +43,17 @@ export class MailBackendBuilder {
     if (typeof host !== 'string' || !(HOST_NAME.test(host) || isIP(host))) {
       // A URL that is given by mistake may hold a password.
       const shown = typeof host === 'string' ? host.replace(/.*@/s, '***@') : host;
-      throw mustBe('The SMTP server', "a host's name or address alone, such as 'smtp.example.org'", shown);
+      throw invalidArgument('The SMTP server', "a host's name or address alone, such as 'smtp.example.org'", shown);
     }
     if (!Number.isInteger(port) || port < 1 || port > 65_535)
-      throw mustBe('The port', 'a number from 1 to 65535', port);
+      throw invalidArgument('The port', 'a number from 1 to 65535', port);
     this.#server = { host, port };
     return this;
   }
 
   /** Unless the server is `localhost`, this makes TLS a must. See `withoutTls`. */
   withAuthentication(user: string, password: string): this {
-    if (typeof user !== 'string' || !user) throw mustBe('The user', 'a string that is not empty', user);
+    if (typeof user !== 'string' || !user) throw invalidArgument('The user', 'a string that is not empty', user);
     if (typeof password !== 'string' || !password) throw mistake('The password must be a string that is not empty');
     this.#login = { user, password };
     return this;
@@ -91,14 +92,16 @@ export class MailBackendBuilder {
 
   /** Events and checks below it are not mailed. Defaults to `ERROR`. */
   withMinimumSeverity(severity: EventSeverity): this {
-    if (rankOf(severity) < 0) throw mustBe('The severity', `one of ${Object.keys(EventSeverity).join(', ')}`, severity);
+    if (rankOf(severity) < 0)
+      throw invalidArgument('The severity', `one of ${Object.keys(EventSeverity).join(', ')}`, severity);
     this.#minimumSeverity = severity;
     return this;
   }
 
   /** Past this many mails in a period, events are folded into digests. Defaults to 10 a minute. */
   withRateLimit(mails: number, period: Duration): this {
-    if (!Number.isSafeInteger(mails) || mails < 1) throw mustBe('The rate limit', 'a whole number above zero', mails);
+    if (!Number.isSafeInteger(mails) || mails < 1)
+      throw invalidArgument('The rate limit', 'a whole number above zero', mails);
     this.#rateLimit = { mails, periodMs: toMilliseconds(period, "The rate limit's period") };
     return this;
   }

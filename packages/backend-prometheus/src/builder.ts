@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { type Duration, toMilliseconds, type VibeBackend, VibeError } from '@vibe/api';
+import { type Duration, invalidArgument, toMilliseconds, type VibeBackend } from '@vibe/api';
 import { Backend, type Settings } from './backend.js';
 
 /** Serves what is exported for Prometheus to scrape. */
@@ -31,19 +31,20 @@ class Builder implements PrometheusBackendBuilder {
 
   withPort(port: number): this {
     const isPort = Number.isInteger(port) && port >= 0 && port <= 65_535;
-    if (!isPort) throw invalid('The port', 'a whole number from 0 to 65535', port);
+    if (!isPort) throw invalidArgument('The port', 'a whole number from 0 to 65535', port);
     return this.#with({ port });
   }
 
   withHost(host: string): this {
     // Node would take an empty host as every interface.
-    if (typeof host !== 'string' || host === '') throw invalid('The host', "an address, such as '0.0.0.0'", host);
+    if (typeof host !== 'string' || host === '')
+      throw invalidArgument('The host', "an address, such as '0.0.0.0'", host);
     return this.#with({ host });
   }
 
   withInterval(interval: Duration): this {
     const milliseconds = toMilliseconds(interval, 'The interval');
-    if (milliseconds < 1) throw invalid('The interval', 'at least 1 ms', interval);
+    if (milliseconds < 1) throw invalidArgument('The interval', 'at least 1 ms', interval);
     return this.#with({ interval: milliseconds });
   }
 
@@ -59,11 +60,6 @@ class Builder implements PrometheusBackendBuilder {
     this.#settings = { ...this.#settings, ...change };
     return this;
   }
-}
-
-function invalid(subject: string, expected: string, value: unknown): VibeError {
-  const { inspect } = process.getBuiltinModule('node:util');
-  return new VibeError('VIBE_INVALID_ARGUMENT', `${subject} must be ${expected}, but is ${inspect(value)}`);
 }
 
 export const PrometheusBackend = {

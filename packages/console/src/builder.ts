@@ -40,7 +40,7 @@ export class WebConsoleBuilder {
   #interval = 2000;
   #history: number | undefined;
 
-  /** Use `WebConsole.builder()`. */
+  /** @internal */
   constructor(create: (settings: ConsoleSettings) => WebConsole) {
     this.#create = create;
   }

@@ -1,18 +1,19 @@
-import type {
-  Check,
-  EventKind,
-  Events,
-  Handle,
-  Listening,
-  Sample,
-  SampleKind,
-  Target,
-  TimeSampler,
-  Value,
-  VibeEvent,
-  Writer,
+import {
+  type Check,
+  type EventKind,
+  type Events,
+  type Handle,
+  handleOf,
+  type Listening,
+  PushBackend,
+  type Sample,
+  type SampleKind,
+  type Target,
+  type TimeSampler,
+  type Value,
+  type VibeEvent,
+  type Writer,
 } from '@vibe/api';
-import { PushBackend } from '@vibe/api';
 import type { GuardedEndpoint, HttpHandler } from '@vibe/backend-jmx';
 import { type ConsoleSettings, WebConsoleBuilder } from './builder.js';
 import { Store } from './history/store.js';
@@ -81,8 +82,7 @@ export class WebConsole extends PushBackend {
       super.exportEvents(target, events),
       this.exportProbe({ ...target, unit: target.unit ?? 'events' }, events.getTotalEventsProbe()),
     ];
-    const release = (): void => handles.forEach((handle) => handle?.release());
-    return { release, [Symbol.dispose]: release };
+    return handleOf(() => handles.forEach((handle) => handle?.release()));
   }
 
   protected override openSamples(target: Target, kind: SampleKind): Writer<Sample<Value>> {

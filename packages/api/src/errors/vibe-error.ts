@@ -11,7 +11,7 @@ export class VibeError extends Error {
   }
 }
 
-/** `expected` completes "… must be", and so gives the mend. */
+/** The error "`subject` must be `expected`, but is `value`". It shows the value, so it is not for secrets. */
 export function invalid(subject: string, expected: string, value: unknown): VibeError {
   const shown = inspect(value, { depth: 0, maxStringLength: 100, maxArrayLength: 10 });
   return new VibeError('VIBE_INVALID_ARGUMENT', `${subject} must be ${expected}, but is ${shown}`);

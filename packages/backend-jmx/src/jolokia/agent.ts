@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import type { ServerResponse } from 'node:http';
-import { reportError } from '@vibe/api';
+import { type Handle, reportError } from '@vibe/api';
 import { excerpt, JmxError, messageOf } from '../errors.js';
 import type { JmxCaller } from '../server/access.js';
-import type { MBeanConnection, MBeanSubscription } from '../server/connection.js';
+import type { MBeanConnection } from '../server/connection.js';
 import { DELEGATE_NAME } from '../server/delegate.js';
 import { exec } from './commands/exec.js';
 import { list } from './commands/list.js';
@@ -35,7 +35,7 @@ const nowInSeconds = (): number => Math.floor(Date.now() / 1000);
 export class JolokiaAgent {
   readonly #id = randomUUID();
   readonly #hub = new NotificationHub();
-  #watching: MBeanSubscription | undefined;
+  #watching: Handle | undefined;
   #changedAt = 0;
 
   /** Never rejects. There is no answer if the request has opened a stream. */

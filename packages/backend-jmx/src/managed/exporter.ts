@@ -1,4 +1,4 @@
-import { reportError, type Handle } from '@vibe/api';
+import { type Handle, handleOf, reportError } from '@vibe/api';
 import { excerpt, JmxError } from '../errors.js';
 import type { ObjectName } from '../names/object-name.js';
 import type { MBeanRegistration } from '../server/bean.js';
@@ -21,10 +21,6 @@ import { BeanSource, prepare, toSource } from './source.js';
 export interface MBeanExporterListener {
   registered?(name: ObjectName): unknown;
   unregistered?(name: ObjectName): unknown;
-}
-
-function handleOf(release: () => void): Handle {
-  return { release, [Symbol.dispose]: release };
 }
 
 /**

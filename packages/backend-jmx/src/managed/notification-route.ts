@@ -1,6 +1,6 @@
+import type { Handle } from '@vibe/api';
 import type { ObjectName } from '../names/object-name.js';
 import type { MBeanNotification } from '../server/bean.js';
-import type { MBeanSubscription } from '../server/connection.js';
 import type { MBeanServer } from '../server/mbean-server.js';
 import type { ExportedBean } from './exported-bean.js';
 import { checkOptions } from './members.js';
@@ -20,7 +20,7 @@ export type NotificationListener<H = undefined> = (notification: MBeanNotificati
 export class NotificationRoute<H> {
   readonly #targets: readonly (string | ObjectName)[];
   readonly #deliver: (notification: MBeanNotification) => unknown;
-  readonly #subscriptions = new Map<ExportedBean, MBeanSubscription>();
+  readonly #subscriptions = new Map<ExportedBean, Handle>();
 
   constructor(
     targets: readonly (string | ObjectName)[],

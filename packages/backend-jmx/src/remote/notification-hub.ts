@@ -1,6 +1,7 @@
+import type { Handle } from '@vibe/api';
 import type { ObjectName } from '../names/object-name.js';
 import type { MBeanNotification } from '../server/bean.js';
-import type { MBeanConnection, MBeanSubscription } from '../server/connection.js';
+import type { MBeanConnection } from '../server/connection.js';
 import { DELEGATE_NAME, UNREGISTERED } from '../server/delegate.js';
 import { NotificationBuffer } from '../server/notification-buffer.js';
 import type { NotificationFilter } from './filters.js';
@@ -11,7 +12,7 @@ export const MAX_LISTENERS = 10_000;
 /** One registration of a bean that clients listen to. */
 interface Source {
   readonly name: ObjectName;
-  readonly subscription: MBeanSubscription;
+  readonly subscription: Handle;
   readonly listeners: Set<Listener>;
   /** A listening login expired. Its client may come back for what it missed, so all is buffered from then on. */
   orphaned: boolean;
@@ -35,7 +36,7 @@ export class NotificationHub {
   readonly buffer = new NotificationBuffer<{ source: Source; notification: MBeanNotification }>(BUFFER_SIZE);
   readonly #server: MBeanConnection;
   readonly #sources = new Map<string, Source>();
-  #removals: MBeanSubscription | undefined;
+  #removals: Handle | undefined;
   #listeners = 0;
   #lastId = 0;
 

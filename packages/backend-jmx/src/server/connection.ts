@@ -1,3 +1,4 @@
+import type { Handle } from '@vibe/api';
 import type { JmxError } from '../errors.js';
 import type { ObjectName } from '../names/object-name.js';
 import type { MBeanInfo, MBeanNotification } from './bean.js';
@@ -12,10 +13,6 @@ export interface TypedValue<T = MBeanType> {
 export type AttributeResult =
   | ({ readonly name: string; readonly error?: undefined } & TypedValue)
   | { readonly name: string; readonly error: JmxError };
-
-export interface MBeanSubscription extends Disposable {
-  release(): void;
-}
 
 /** What a client can ask of the server. Every failure is a `JmxError`. */
 export interface MBeanConnection {
@@ -40,5 +37,5 @@ export interface MBeanConnection {
     signature?: readonly string[],
   ): Promise<TypedValue<MBeanType | 'void'>>;
   /** Listens to a bean until it is unregistered or, given a pattern, to all that fit it now or later. */
-  addListener(name: string | ObjectName, listener: (notification: MBeanNotification) => void): MBeanSubscription;
+  addListener(name: string | ObjectName, listener: (notification: MBeanNotification) => void): Handle;
 }

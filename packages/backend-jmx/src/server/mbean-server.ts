@@ -1,4 +1,4 @@
-import { reportError, TimeSlice } from '@vibe/api';
+import { type Handle, handleOf, reportError, TimeSlice } from '@vibe/api';
 import { excerpt, JmxError, messageOf } from '../errors.js';
 import { ObjectName } from '../names/object-name.js';
 import {
@@ -8,7 +8,7 @@ import {
   type MBeanNotification,
   type MBeanRegistration,
 } from './bean.js';
-import type { AttributeResult, MBeanConnection, MBeanSubscription, TypedValue } from './connection.js';
+import type { AttributeResult, MBeanConnection, TypedValue } from './connection.js';
 import { createDelegate, DELEGATE_NAME, REGISTERED, UNREGISTERED } from './delegate.js';
 import { currentInfo, freshInfo, invokeOperation, isThenable, readAttribute, writeAttribute } from './members.js';
 import type { MBeanType, MBeanValue } from './types.js';
@@ -144,13 +144,12 @@ export class MBeanServer implements MBeanConnection {
     return invokeOperation(this.#entry(name).bean, operation, args, signature);
   }
 
-  addListener(name: string | ObjectName, listener: (notification: MBeanNotification) => void): MBeanSubscription {
+  addListener(name: string | ObjectName, listener: (notification: MBeanNotification) => void): Handle {
     const pattern = this.#resolve(name);
     const listeners = pattern.isPattern ? this.#patternListeners : (this.#entry(pattern).listeners ??= new Set());
     const listening: Listening = { pattern, listener };
     listeners.add(listening);
-    const release = (): void => void listeners.delete(listening);
-    return { release, [Symbol.dispose]: release };
+    return handleOf(() => listeners.delete(listening));
   }
 
   #resolve(name: string | ObjectName): ObjectName {

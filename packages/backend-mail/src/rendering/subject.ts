@@ -1,5 +1,6 @@
+import { invalidArgument } from '@vibe/api';
 import { type Alert, shorten } from '../alerts/alert.js';
-import { mistake, mustBe } from '../mistake.js';
+import { mistake } from '../mistake.js';
 
 export type Subject = (alert: Alert, host: string) => string;
 
@@ -13,7 +14,7 @@ const PLACEHOLDERS = new Map<string, Subject>([
 ]);
 
 export function compileSubject(template: string): Subject {
-  if (typeof template !== 'string' || !template.trim()) throw mustBe('The subject', 'some text', template);
+  if (typeof template !== 'string' || !template.trim()) throw invalidArgument('The subject', 'some text', template);
   const parts = template.split(/(\{[^{}]*\}|[{}])/).map((part, index) => (index % 2 ? placeholder(part) : part));
   return (alert, host) =>
     oneLine(

@@ -5,6 +5,7 @@ import {
   Events,
   type Exportable,
   type Handle,
+  handleOf,
   Histogram,
   Probe,
   SampledProbe,
@@ -47,14 +48,11 @@ class Holds {
   }
 
   on(handle: Handle): Handle {
-    let isHeld = true;
     this.count++;
-    const release = (): void => {
-      if (isHeld) this.count--;
-      isHeld = false;
+    return handleOf(() => {
+      this.count--;
       handle.release();
-    };
-    return { release, [Symbol.dispose]: release };
+    });
   }
 }
 

@@ -1,5 +1,5 @@
+import type { Handle } from '@vibe/api';
 import type { MBeanNotification } from '../../server/bean.js';
-import type { MBeanSubscription } from '../../server/connection.js';
 import { NotificationBuffer } from '../../server/notification-buffer.js';
 import { javaTypeName } from '../../server/types.js';
 import type { Json, JsonObject } from '../json.js';
@@ -21,7 +21,7 @@ export interface SubscriptionDetails extends JsonObject {
 export class Subscription {
   readonly handle: string;
   readonly details: SubscriptionDetails;
-  listening?: MBeanSubscription;
+  listening?: Handle;
   #waiting = new NotificationBuffer<MBeanNotification>(MAX_WAITING);
 
   constructor(handle: string, details: SubscriptionDetails) {
