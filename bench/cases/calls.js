@@ -1,5 +1,6 @@
 // What one call costs the application.
 import assert from 'node:assert/strict';
+import { otherBackends } from '../support/backends.js';
 import { now, startBusyClock } from '../support/meters.js';
 import { ratioTable } from '../support/report.js';
 import { eachLibrary, lowest, takeTurns } from '../support/subjects.js';
@@ -82,6 +83,11 @@ const CASES = {
   },
   'counter-plain': { label: 'Counter, no tags', create: (library) => library.counter(NAME) },
   ...timerCases('percentiles', false, 6),
+  'record-all-backends': {
+    ...timerCases('percentiles', false)['record-percentiles'],
+    label: 'Record with percentiles, no tags, Vibe with five backends',
+    hasAllBackends: true,
+  },
   ...timerCases('buckets', true),
 };
 
@@ -93,10 +99,13 @@ async function repeatAsync(call, count) {
   for (let i = 0; i < count; i++) await call(i);
 }
 
-export async function prepare({ open }, { name }) {
-  const library = await open();
+export async function prepare({ name: libraryName, open }, { name }) {
+  const hasAllBackends = libraryName === 'vibe' && CASES[name].hasAllBackends;
+  const library = await open(hasAllBackends ? await otherBackends() : undefined);
   await warmOtherFamilies(library);
   const call = CASES[name].create(library);
+  // A backend starts to read a histogram at its first sample.
+  if (hasAllBackends) await library.flush();
   let calls = 0;
 
   async function millisecondsPerCall(count) {

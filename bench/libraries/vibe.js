@@ -3,13 +3,15 @@ import { Counter, Family, onError, Stopwatch, Timer, Vibe } from '@vibe/api';
 import { PrometheusBackend } from '@vibe/backend-prometheus';
 import { BUCKETS_MS } from '../support/workload.js';
 
-export function open() {
+export function open(otherBackends = []) {
   onError((error) => {
     console.error(error);
     process.exit(1);
   });
   const backend = PrometheusBackend.builder().build();
-  const vibe = Vibe.builder().withBackend(backend).withTags({ service: 'shop' }).build();
+  const builder = Vibe.builder().withBackend(backend).withTags({ service: 'shop' });
+  for (const other of otherBackends) builder.withBackend(other);
+  const vibe = builder.build();
   const exported = new Map();
 
   function add(name, tagNames, create) {
@@ -20,6 +22,7 @@ export function open() {
 
   return {
     handler: backend.handler,
+    flush: () => vibe.flush(),
 
     counter(name, tagNames) {
       const metric = add(name, tagNames, () => new Counter());

@@ -27,7 +27,7 @@ export class Counts {
   #width: (typeof WIDTHS)[number] = WIDTHS[0];
 
   /** Adds one to each of the first `length` buckets, which lie from `lowest` to `highest`. */
-  addEach(buckets: Uint16Array, length: number, lowest: number, highest: number): void {
+  addEach(buckets: ArrayLike<number>, length: number, lowest: number, highest: number): void {
     const list = this.#list;
     if (list !== undefined && list.length + length <= LONGEST_LIST) {
       for (let i = 0; i < length; i++) insertSorted(list, buckets[i]!);
@@ -54,8 +54,15 @@ export class Counts {
   }
 
   addTo(other: Counts): void {
-    if (!this.#list) other.#cover(this.#offset, this.#offset + this.#array.length - 1);
-    this.forEach((bucket, count) => other.add(bucket, count));
+    const list = this.#list;
+    if (list) {
+      if (list.length > 0) other.addEach(list, list.length, list[0]!, list.at(-1)!);
+      return;
+    }
+    const array = this.#array;
+    const offset = this.#offset;
+    other.#cover(offset, offset + array.length - 1);
+    for (let i = 0; i < array.length; i++) if (array[i] !== 0) other.#increase(offset + i, array[i]!);
   }
 
   /** Keeps the memory, for values that are likely to be much the same. */

@@ -16,12 +16,16 @@ interface Reader {
 
 const NO_READERS: readonly Reader[] = [];
 
-/** Recording only notes the value. The readers get values in batches: when one is full, and before each read. */
+/**
+ * Recording notes the value, and adds each full batch to one inbox, so it costs the same however many read.
+ * A read first hands what has come to all the readers.
+ */
 export class HdrHistogram implements Histogram {
   readonly #settings: HistogramSettings;
   /** Starts with a fraction so that V8 stores doubles from the first, and grows only as far as it is filled. */
   readonly #pending = [0.5];
   #pendingCount = 0;
+  #inbox: Distribution | undefined;
   #all: Distribution | undefined;
   #recent: RecentWindow | undefined;
   #readers = NO_READERS;
@@ -43,7 +47,7 @@ export class HdrHistogram implements Histogram {
   add(value: number): void {
     if (this.#recent !== undefined && this.#recent.minute.isOver) this.#turnMinute();
     this.#pending[this.#pendingCount] = value;
-    if (++this.#pendingCount === BATCH_SIZE) this.#drain();
+    if (++this.#pendingCount === BATCH_SIZE) this.#takeBatch().addTo((this.#inbox ??= new Distribution()));
   }
 
   read(): HistogramSnapshot {
@@ -97,10 +101,19 @@ export class HdrHistogram implements Histogram {
     if (this.#recent?.minute.checkIsOver()) this.#recent.turn();
   }
 
-  #drain(): void {
-    if (this.#pendingCount === 0) return;
-    this.#handOut(new Batch(this.#pending, this.#pendingCount, this.#settings.bounds));
+  #takeBatch(): Batch {
+    const batch = new Batch(this.#pending, this.#pendingCount, this.#settings.bounds);
     this.#pendingCount = 0;
+    return batch;
+  }
+
+  /** A quiet series never fills a batch, so it has no inbox to pay for. */
+  #drain(): void {
+    if (this.#inbox?.samples) {
+      this.#handOut(this.#inbox);
+      this.#inbox.clear();
+    }
+    if (this.#pendingCount > 0) this.#handOut(this.#takeBatch());
   }
 
   #handOut(values: Values): void {
