@@ -1,6 +1,6 @@
-import type { Handle, Vibe } from '@vibe/api';
+import { type Handle, invalidArgument, type Vibe } from '@vibe/api';
 import { BackgroundWork } from './background/background-work.js';
-import { invalid, requireOptions } from './common/errors.js';
+import { requireOptions } from './common/errors.js';
 import { type Destination, isPath, toPath, writeTo } from './common/files.js';
 import { type NameFilter, toNameTest } from './common/name-filter.js';
 import { joinAtOnce, runAtOnce, runInTurns } from './common/steps.js';
@@ -102,7 +102,7 @@ export class MeasureFactory {
 
   /** Makes the point if there is none. */
   point(name: string): MeasurePoint {
-    if (typeof name !== 'string') throw invalid("A point's name", 'a string', name);
+    if (typeof name !== 'string') throw invalidArgument("A point's name", 'a string', name);
     const point = this.#registry.get(name);
     return (point.handle ??= new PointHandle(this.#registry, point.name));
   }
@@ -222,7 +222,7 @@ export class MeasureFactory {
 
 export function registryOf(factory: MeasureFactory): Registry {
   const registry = registries.get(factory);
-  if (!registry) throw invalid('The option factory', 'a MeasureFactory', factory);
+  if (!registry) throw invalidArgument('The option factory', 'a MeasureFactory', factory);
   return registry;
 }
 

@@ -1,13 +1,8 @@
 import { inspect } from 'node:util';
-import { VibeError } from '@vibe/api';
+import { invalidArgument, VibeError } from '@vibe/api';
 
 export function show(value: unknown): string {
   return inspect(value, { depth: 0, maxStringLength: 100, maxArrayLength: 10, breakLength: Infinity });
-}
-
-/** `expected` completes "… must be", and so gives the mend. */
-export function invalid(subject: string, expected: string, value: unknown): VibeError {
-  return new VibeError('VIBE_INVALID_ARGUMENT', `${subject} must be ${expected}, but is ${show(value)}`);
 }
 
 export function messageOf(error: unknown): string {
@@ -16,9 +11,10 @@ export function messageOf(error: unknown): string {
 
 /** Refuses a misspelt option, which would otherwise do nothing in silence. */
 export function requireOptions(options: unknown, subject: string, known: readonly string[]): void {
-  if (typeof options !== 'object' || options === null) throw invalid(`The options of ${subject}`, 'an object', options);
+  if (typeof options !== 'object' || options === null)
+    throw invalidArgument(`The options of ${subject}`, 'an object', options);
   for (const key of Object.keys(options)) {
-    if (!known.includes(key)) throw invalid(`An option of ${subject}`, `one of ${known.join(', ')}`, key);
+    if (!known.includes(key)) throw invalidArgument(`An option of ${subject}`, `one of ${known.join(', ')}`, key);
   }
 }
 

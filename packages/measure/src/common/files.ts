@@ -4,7 +4,8 @@ import { open, readdir, realpath, rename, rm, stat, writeFile } from 'node:fs/pr
 import { dirname, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
-import { failedTo, invalid } from './errors.js';
+import { invalidArgument } from '@vibe/api';
+import { failedTo } from './errors.js';
 import { chunksInTurns, type TextSteps } from './steps.js';
 
 /** A file, or a stream. The stream is ended afterwards, unless it is the standard output or error. */
@@ -20,7 +21,7 @@ export function toPath(path: string | URL): string {
 
 export async function writeTo(destination: Destination, text: TextSteps): Promise<void> {
   if (!isPath(destination) && typeof (destination as NodeJS.WritableStream | undefined)?.write !== 'function') {
-    throw invalid('The destination', 'a path or a writable stream', destination);
+    throw invalidArgument('The destination', 'a path or a writable stream', destination);
   }
   try {
     if (isPath(destination)) await replaceAtomically(resolve(toPath(destination)), text);

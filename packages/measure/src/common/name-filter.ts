@@ -1,4 +1,4 @@
-import { invalid } from './errors.js';
+import { invalidArgument } from '@vibe/api';
 
 /** Picks names: those that match a pattern, those in a list, or those for which a function returns true. */
 export type NameFilter = RegExp | readonly string[] | ((name: string) => boolean);
@@ -13,5 +13,5 @@ export function toNameTest(filter: NameFilter, subject: string): NameTest {
     const names = new Set(filter);
     return (name) => names.has(name);
   }
-  throw invalid(subject, 'a RegExp, an array of names or a function', filter);
+  throw invalidArgument(subject, 'a RegExp, an array of names or a function', filter);
 }

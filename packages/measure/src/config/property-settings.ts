@@ -1,4 +1,5 @@
-import { badFile, invalid, messageOf, show } from '../common/errors.js';
+import { invalidArgument } from '@vibe/api';
+import { badFile, messageOf, show } from '../common/errors.js';
 import { parseProperties, type Property } from './properties.js';
 import { CHECKS, type Settings } from './settings.js';
 
@@ -9,7 +10,7 @@ type Reader = (property: Property) => unknown;
 const readSwitch: Reader = ({ key, value }) => {
   if (/^(?:true|yes|on|1)$/i.test(value)) return true;
   if (/^(?:false|no|off|0)$/i.test(value)) return false;
-  throw invalid(key, 'true or false', value);
+  throw invalidArgument(key, 'true or false', value);
 };
 
 const readLevel: Reader = ({ value }) => (/^\d+$/.test(value) ? Number(value) : value);
@@ -18,7 +19,7 @@ const readLevel: Reader = ({ value }) => (/^\d+$/.test(value) ? Number(value) : 
 const readDuration: Reader = ({ key, value }) => {
   if (/^\d+$/.test(value)) return Number(value);
   if (/^\d+ ?(?:ms|s|m|h|d)$/i.test(value)) return value.replace(' ', '').toLowerCase();
-  throw invalid(key, 'a whole number of milliseconds, such as 60000, or have a unit, such as 60s', value);
+  throw invalidArgument(key, 'a whole number of milliseconds, such as 60000, or have a unit, such as 60s', value);
 };
 
 /** Java would read `C:\temp` as `C:`, a tab and `emp`. */
@@ -50,7 +51,7 @@ export function readSettings(bytes: Buffer, source: string): FileSettings {
     if (!name || !read)
       throw badFile(source, line, `${show(key)} is no key. The keys are ${[...KEYS.keys()].join(', ')}`);
     try {
-      if (/^(["']).*\1$/.test(property.value)) throw invalid(key, 'written without quotes', property.value);
+      if (/^(["']).*\1$/.test(property.value)) throw invalidArgument(key, 'written without quotes', property.value);
       settings[name] = name === 'autoReload' ? read(property) : CHECKS[name](read(property), key);
     } catch (error) {
       throw badFile(source, line, messageOf(error));

@@ -1,6 +1,6 @@
 import { basename, extname, resolve } from 'node:path';
-import { type Duration, toMilliseconds } from '@vibe/api';
-import { invalid, requireOptions } from '../common/errors.js';
+import { type Duration, invalidArgument, toMilliseconds } from '@vibe/api';
+import { requireOptions } from '../common/errors.js';
 import { type NameFilter, toNameTest } from '../common/name-filter.js';
 import type { ExceptionHandling } from '../points/types.js';
 
@@ -62,7 +62,7 @@ type Check<T> = (value: unknown, subject: string) => T;
 function must<T>(expected: string, test: (value: unknown) => boolean): Check<T> {
   return (value, subject) => {
     if (test(value)) return value as T;
-    throw invalid(subject, expected, value);
+    throw invalidArgument(subject, expected, value);
   };
 }
 

@@ -1,5 +1,5 @@
-import { VibeError } from '@vibe/api';
-import { invalid, requireOptions, show } from '../common/errors.js';
+import { invalidArgument, VibeError } from '@vibe/api';
+import { requireOptions, show } from '../common/errors.js';
 import { chunksInTurns, runInTurns } from '../common/steps.js';
 import type { MeasureFactory } from '../measure-factory.js';
 import { readingOf } from '../points/figures.js';
@@ -31,7 +31,7 @@ export function managedBeans(
   requireOptions(options, 'managed()', ['name']);
   const { name } = options;
   if (name !== undefined && (typeof name !== 'string' || !/^[^,=:"*?\n]+$/.test(name))) {
-    throw invalid('The option name', 'text without , = : " * or ?', name);
+    throw invalidArgument('The option name', 'text without , = : " * or ?', name);
   }
   const objectName = (type: string): string => `vibe.measure:type=${type}${name ? `,name=${name}` : ''}`;
   return [

@@ -1,5 +1,4 @@
-import { Family, type Handle, type Vibe } from '@vibe/api';
-import { invalid } from '../common/errors.js';
+import { Family, type Handle, handleOf, invalidArgument, type Vibe } from '@vibe/api';
 import type { Point } from '../points/point.js';
 import type { PointWatcher, Registry } from '../points/registry.js';
 import { PointSeries } from './point-series.js';
@@ -17,7 +16,7 @@ export class PointFamily implements PointWatcher {
 
   exportTo(vibe: Vibe): Handle {
     if (typeof (vibe as Partial<Vibe> | undefined)?.export !== 'function') {
-      throw invalid('What the points are exported to', 'a Vibe', vibe);
+      throw invalidArgument('What the points are exported to', 'a Vibe', vibe);
     }
     const exported = vibe
       .export(this.#family)
@@ -29,16 +28,12 @@ export class PointFamily implements PointWatcher {
       this.#registry.watcher = this;
       for (const point of this.#registry.all()) this.add(point);
     }
-    let isReleased = false;
-    const release = (): void => {
-      if (isReleased) return;
-      isReleased = true;
+    return handleOf(() => {
       exported.remove();
       if (--this.#exports > 0) return;
       this.#registry.watcher = undefined;
       for (const point of this.#registry.allAwake()) this.remove(point);
-    };
-    return { release, [Symbol.dispose]: release };
+    });
   }
 
   add(point: Point): void {

@@ -1,5 +1,4 @@
-import { type Handle, reportError } from '@vibe/api';
-import { invalid } from '../common/errors.js';
+import { type Handle, handleOf, invalidArgument, reportError } from '@vibe/api';
 import type { Timing } from './types.js';
 
 const SOURCE = 'An onMeasure callback';
@@ -10,15 +9,14 @@ export class Callbacks {
   #isCalling = false;
 
   add(callback: (timing: Timing) => unknown): Handle {
-    if (typeof callback !== 'function') throw invalid(SOURCE, 'a function', callback);
+    if (typeof callback !== 'function') throw invalidArgument(SOURCE, 'a function', callback);
     const entry = { callback };
     this.#entries = [...this.#entries, entry];
     this.isEmpty = false;
-    const release = (): void => {
+    return handleOf(() => {
       this.#entries = this.#entries.filter((other) => other !== entry);
       this.isEmpty = this.#entries.length === 0;
-    };
-    return { release, [Symbol.dispose]: release };
+    });
   }
 
   /** The duration as the callbacks leave it. One that fails is reported, and changes nothing. */
@@ -33,7 +31,7 @@ export class Callbacks {
         const result = callback(timing);
         if (result instanceof Promise) result.catch((error) => reportError(error, SOURCE));
         if (!Number.isFinite(timing.duration) || timing.duration < 0) {
-          throw invalid('a duration', 'a finite number of 0 or more', timing.duration);
+          throw invalidArgument('a duration', 'a finite number of 0 or more', timing.duration);
         }
         duration = timing.duration;
       } catch (error) {

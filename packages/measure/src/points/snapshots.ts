@@ -1,5 +1,5 @@
-import { VibeError } from '@vibe/api';
-import { invalid, show } from '../common/errors.js';
+import { invalidArgument, VibeError } from '@vibe/api';
+import { show } from '../common/errors.js';
 import type { Steps } from '../common/steps.js';
 import { readingOf } from './figures.js';
 import type { Point } from './point.js';
@@ -43,7 +43,7 @@ export class Snapshots {
   }
 
   *take(name: string, registry: Registry): Steps<void> {
-    if (typeof name !== 'string') throw invalid("A snapshot's name", 'a string', name);
+    if (typeof name !== 'string') throw invalidArgument("A snapshot's name", 'a string', name);
     if (!this.#byName.has(name)) requireRoom(this.#byName.size + 1);
     const time = Date.now();
     this.put([{ name, time, points: yield* readPoints(registry) }], { keepOthers: true });

@@ -1,5 +1,5 @@
-import { reportError, VibeError } from '@vibe/api';
-import { invalid, show } from '../common/errors.js';
+import { invalidArgument, reportError, VibeError } from '@vibe/api';
+import { show } from '../common/errors.js';
 
 export type UserData = Readonly<Record<string, unknown>>;
 
@@ -9,7 +9,8 @@ export const NO_USER_DATA: UserData = Object.freeze({});
 
 /** A frozen copy that holds what JSON holds, so that it reads the same before and after a save. */
 export function toUserData(given: unknown): UserData {
-  if (Object.prototype.toString.call(given) !== '[object Object]') throw invalid('User data', 'a plain object', given);
+  if (Object.prototype.toString.call(given) !== '[object Object]')
+    throw invalidArgument('User data', 'a plain object', given);
   const json = JSON.stringify(given);
   if (json.length > LONGEST_JSON) {
     const message = `User data may take ${LONGEST_JSON} characters as JSON, but this takes ${json.length}`;

@@ -1,4 +1,5 @@
-import { invalid, requireOptions } from '../common/errors.js';
+import { invalidArgument } from '@vibe/api';
+import { requireOptions } from '../common/errors.js';
 import { measure, type MeasureFactory, registryOf } from '../measure-factory.js';
 import type { Registry } from '../points/registry.js';
 import { decoratedMethods, disguise, timedMethod, type Method } from './timed-method.js';
@@ -46,7 +47,7 @@ function decorate(registry: Registry, options: CheckedOptions, [target, second, 
   const key = context ? context.name! : (second as string | symbol);
   const descriptor = third as PropertyDescriptor | undefined;
   const method: unknown = context ? context.kind === 'method' && target : descriptor?.value;
-  if (typeof method !== 'function') throw invalid('What @measured decorates', 'a method or a class', key);
+  if (typeof method !== 'function') throw invalidArgument('What @measured decorates', 'a method or a class', key);
 
   // A standard decorator is not told its class, so that is looked up at the first call.
   const nameFor = (self: unknown): string =>

@@ -1,4 +1,5 @@
-import { invalid, requireOptions } from '../common/errors.js';
+import { invalidArgument } from '@vibe/api';
+import { requireOptions } from '../common/errors.js';
 import type { Registry } from '../points/registry.js';
 import { decoratedMethods, disguise, timedMethod, type Method } from './timed-method.js';
 import { type CheckedOptions, checkOptions, classNameOf, type MonitorOptions } from './options.js';
@@ -18,12 +19,12 @@ const USES_OTHERS_PRIVATES = /(?<!\bthis)\.#|#[\w$]+\s+in\b/;
 const objectsByProxy = new WeakMap<object, object>();
 
 export function monitorObject<T extends object>(registry: Registry, object: T, options: MonitorOptions): T {
-  if (Object(object) !== object) throw invalid('What is monitored', 'an object', object);
+  if (Object(object) !== object) throw invalidArgument('What is monitored', 'an object', object);
   requireOptions(options, 'monitor()', ['name', 'methods', 'exceptions']);
   const checked = checkOptions(options);
   if (Array.isArray(options.methods)) {
     for (const name of options.methods as string[]) {
-      if (!(name in object)) throw invalid('A name in methods', `a method of ${classNameOf(object)}`, name);
+      if (!(name in object)) throw invalidArgument('A name in methods', `a method of ${classNameOf(object)}`, name);
     }
   }
   return new Members(registry, object, checked).proxy as T;

@@ -1,4 +1,4 @@
-import { invalid } from '../common/errors.js';
+import { invalidArgument } from '@vibe/api';
 import { type NameFilter, type NameTest, toNameTest } from '../common/name-filter.js';
 import type { ExceptionHandling } from '../points/types.js';
 
@@ -18,9 +18,9 @@ export interface CheckedOptions {
 }
 
 export function checkOptions({ name, methods, exceptions }: MonitorOptions): CheckedOptions {
-  if (name !== undefined && typeof name !== 'string') throw invalid('The option name', 'a string', name);
+  if (name !== undefined && typeof name !== 'string') throw invalidArgument('The option name', 'a string', name);
   if (![undefined, true, false, 0, 1, 2].includes(exceptions)) {
-    throw invalid('The option exceptions', '0 (count), 1 (messages), 2 (stacks), true or false', exceptions);
+    throw invalidArgument('The option exceptions', '0 (count), 1 (messages), 2 (stacks), true or false', exceptions);
   }
   return {
     name,

@@ -1,5 +1,5 @@
 import { extname } from 'node:path';
-import { invalid } from '../common/errors.js';
+import { invalidArgument } from '@vibe/api';
 import type { TextSteps } from '../common/steps.js';
 import { buildReport, type ReportSource } from './build-report.js';
 import { renderCsv } from './csv.js';
@@ -41,11 +41,11 @@ export function renderReport(
 
 function checkRenderer(renderer: ReportRenderer): Render {
   if (typeof (renderer as Partial<ReportRenderer> | null)?.row !== 'function') {
-    throw invalid("A report's format", "'text', 'csv', 'html', 'json' or a renderer with row()", renderer);
+    throw invalidArgument("A report's format", "'text', 'csv', 'html', 'json' or a renderer with row()", renderer);
   }
   const { pageSize = Infinity } = renderer;
   if (!(Number.isInteger(pageSize) || pageSize === Infinity) || pageSize < 1) {
-    throw invalid("A renderer's pageSize", 'a whole number of 1 or more', pageSize);
+    throw invalidArgument("A renderer's pageSize", 'a whole number of 1 or more', pageSize);
   }
   return function* (report) {
     yield asLines(renderer.header?.(report));
@@ -61,6 +61,6 @@ function checkRenderer(renderer: ReportRenderer): Render {
 
 function asLines(text: string | undefined): string | undefined {
   if (text === undefined || text === '') return undefined;
-  if (typeof text !== 'string') throw invalid('What a renderer returns', 'a string', text);
+  if (typeof text !== 'string') throw invalidArgument('What a renderer returns', 'a string', text);
   return text.endsWith('\n') ? text : `${text}\n`;
 }

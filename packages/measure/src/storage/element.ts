@@ -1,4 +1,5 @@
-import { invalid, show } from '../common/errors.js';
+import { invalidArgument } from '@vibe/api';
+import { show } from '../common/errors.js';
 import { unescapeText } from './format.js';
 
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
@@ -67,6 +68,6 @@ export class Element {
   }
 
   #invalid(key: string, expected: string, text: string): Error {
-    return invalid(`${key} of <${this.name}>`, expected, text);
+    return invalidArgument(`${key} of <${this.name}>`, expected, text);
   }
 }

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
-import { TimeSlice } from '@vibe/api';
+import { invalidArgument, TimeSlice } from '@vibe/api';
 import type { SaxesParser } from 'saxes';
-import { badFile, failedTo, invalid, messageOf, show } from '../common/errors.js';
+import { badFile, failedTo, messageOf, show } from '../common/errors.js';
 import { isPath, toPath } from '../common/files.js';
 import { XmlDecoder } from './decode-xml.js';
 import { Element } from './element.js';
@@ -17,7 +17,7 @@ const PIECE_LENGTH = 4096;
 /** Reads and checks a whole file. */
 export async function readXml(source: Source): Promise<SavedFile> {
   if (!isPath(source) && typeof (source as AsyncIterable<unknown> | undefined)?.[Symbol.asyncIterator] !== 'function') {
-    throw invalid('What is loaded', 'a path or a readable stream', source);
+    throw invalidArgument('What is loaded', 'a path or a readable stream', source);
   }
   const name = nameOf(source);
   try {
