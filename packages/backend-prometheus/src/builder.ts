@@ -15,8 +15,8 @@ export interface PrometheusBackend extends VibeBackend {
 }
 
 export interface PrometheusBackendBuilder {
-  /** Serves `/metrics` on this port, or with 0 on a free one. Without a port there is no server. */
-  withPort(port: number): this;
+  /** Serves `/metrics` on this port, or with 0 on a free one. With false, or without a port, there is no server. */
+  withPort(port: number | false): this;
   /** Defaults to `127.0.0.1`. A scraper on another machine or in another container needs `0.0.0.0` or `::`. */
   withHost(host: string): this;
   /** How often sampled probes are sampled. Defaults to 10 seconds. */
@@ -29,7 +29,8 @@ export interface PrometheusBackendBuilder {
 class Builder implements PrometheusBackendBuilder {
   #settings: Settings = { interval: 10_000, probeTimeout: 2000 };
 
-  withPort(port: number): this {
+  withPort(port: number | false): this {
+    if (port === false) return this.#with({ port: undefined });
     const isPort = Number.isInteger(port) && port >= 0 && port <= 65_535;
     if (!isPort) throw invalidArgument('The port', 'a whole number from 0 to 65535', port);
     return this.#with({ port });

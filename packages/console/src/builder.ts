@@ -54,12 +54,12 @@ export class WebConsoleBuilder {
     return this;
   }
 
-  /** 0 picks a free port. Without one there is no server, and `handler` is yours to mount. */
-  withPort(port: number): this {
-    if (!Number.isInteger(port) || port < 0 || port > 65_535) {
+  /** 0 picks a free port. With false, or without one, there is no server, and `handler` is yours to mount. */
+  withPort(port: number | false): this {
+    if (port !== false && (!Number.isInteger(port) || port < 0 || port > 65_535)) {
       throw invalid(`The console's port must be a whole number from 0 to 65535, not ${inspect(port)}.`);
     }
-    this.#port = port;
+    this.#port = port === false ? undefined : port;
     return this;
   }
 

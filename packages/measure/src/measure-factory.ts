@@ -90,6 +90,7 @@ export class MeasureFactory {
   time<T>(name: string, action: () => PromiseLike<T>): Promise<T>;
   time<T>(name: string, action: () => T): T;
   time(name: string, action: () => unknown): unknown {
+    if (typeof action !== 'function') throw invalidArgument('What is timed', 'a function, as in () => work()', action);
     const registry = this.#registry;
     const point = registry.enabled ? registry.select(name) : undefined;
     return point === undefined ? untimedCall(action) : timeCall(registry, point, action);
@@ -127,13 +128,21 @@ export class MeasureFactory {
   }
 
   /** Writes a report in turns with the event loop. The format defaults to the file's extension, or else text. */
+  writeReport(destination: Destination, options?: ReportOptions): Promise<void>;
+  writeReport(destination: Destination, format?: ReportFormat | ReportRenderer, options?: ReportOptions): Promise<void>;
   async writeReport(
     destination: Destination,
-    format?: ReportFormat | ReportRenderer,
-    options: ReportOptions = {},
+    given?: ReportFormat | ReportRenderer | ReportOptions,
+    options?: ReportOptions,
   ): Promise<void> {
-    format ??= isPath(destination) ? formatOfPath(toPath(destination)) : 'text';
-    await writeTo(destination, renderReport(this.#reportSource(), format, options, { asFile: true }));
+    if (typeof given === 'object' && given !== null && !('row' in given) && !options) {
+      return this.writeReport(destination, undefined, given);
+    }
+    const format = given ?? (isPath(destination) ? formatOfPath(toPath(destination)) : 'text');
+    await writeTo(
+      destination,
+      renderReport(this.#reportSource(), format as ReportFormat, options ?? {}, { asFile: true }),
+    );
   }
 
   /** Keeps the present figures of all points, in place of any snapshot with that name. */

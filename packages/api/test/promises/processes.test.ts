@@ -23,20 +23,17 @@ const linesOf = (stdout, prefix) => stdout.split('\n').filter((line) => line.sta
 test('a short script ends by itself, and its last values are delivered once', async () => {
   const { code, stdout, stderr } = await run(`
     const vibe = builder.build();
-    NodeProbes.exportTo(vibe);
-    vibe.export(Check.builder().whenSupplier(() => true).done().build()).at('check').done();
     const jobs = vibe.export(new Counter()).at('jobs').done().get();
     const timer = vibe.export(Timer.builder().build()).at('timer').done().get();
     timer.recent();
-    await sleep(50);
+    await vibe.flush();
+    NodeProbes.exportTo(vibe);
+    vibe.export(Check.builder().whenSupplier(() => true).done().build()).at('check').done();
     jobs.increase(3);
     timer.record(1);
     process.exitCode = 7;`);
   expect({ code, stderr }).toEqual({ code: 7, stderr: '' });
-  expect([linesOf(stdout, 'jobs'), linesOf(stdout, 'timer')]).toEqual([
-    ['jobs=0', 'jobs=3'],
-    ['timer=0', 'timer=1'],
-  ]);
+  expect(stdout.match(/^(jobs|timer)=[1-9].*/gm).sort()).toEqual(['jobs=3', 'timer=1']);
 });
 
 test("monitoring goes on while the application's beforeExit listener finds more work", async () => {

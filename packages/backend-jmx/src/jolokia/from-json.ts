@@ -1,3 +1,4 @@
+import { parseDate } from '../server/dates.js';
 import { expand, type ElementType, type MBeanType, type TableType } from '../server/types.js';
 import { untag } from './escaping.js';
 import { ExactNumber, isJsonArray, isJsonObject, parseJson, type Json } from './json.js';
@@ -44,7 +45,7 @@ function scalar(type: ElementType, sent: Json): unknown {
         return typeof sent === 'string' || Math.abs(Number(text)) >= 2 ** 53 ? text : undefined;
       return Number.isSafeInteger(Number(text)) ? Number(text) : BigInt(text);
     case 'date': {
-      const date = new Date(WHOLE_NUMBER.test(text) ? Number(text) : ISO_DATE.test(text) ? text : NaN);
+      const date = WHOLE_NUMBER.test(text) ? new Date(Number(text)) : parseDate(ISO_DATE.test(text) ? text : '');
       return Number.isNaN(date.getTime()) ? undefined : date;
     }
     default:

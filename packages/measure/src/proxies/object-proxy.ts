@@ -1,7 +1,7 @@
 import { invalidArgument } from '@vibe/api';
 import { requireOptions } from '../common/errors.js';
 import type { Registry } from '../points/registry.js';
-import { decoratedMethods, disguise, timedMethod, type Method } from './timed-method.js';
+import { decoratedMethods, disguise, isAsyncFunction, timedMethod, type Method } from './timed-method.js';
 import { type CheckedOptions, checkOptions, classNameOf, type MonitorOptions } from './options.js';
 
 type Key = string | symbol;
@@ -95,14 +95,18 @@ class Members {
         : callee;
     // The proxy itself is still to be made when a frozen object's methods are wrapped.
     const getProxy = (): object => this.proxy;
+    const keepOnProxy = (value: unknown): unknown => (value === object ? this.proxy : value);
+    const isAsync = isAsyncFunction(method);
 
     function wrapper(this: unknown, ...args: unknown[]): unknown {
       if (new.target) return Reflect.construct(method, args, new.target === wrapper ? method : new.target);
       const proxy = getProxy();
       const self = this === proxy ? object : unwrap(this);
       const result: unknown = Reflect.apply(registry.enabled ? timed : callee, self, args);
+      if (this !== proxy) return result;
       // A chain of calls stays on the proxy.
-      return result === object && this === proxy ? proxy : result;
+      if (isAsync && result instanceof Promise) return result.then(keepOnProxy);
+      return result === object ? proxy : result;
     }
 
     return disguise(wrapper, method);

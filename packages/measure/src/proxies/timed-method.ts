@@ -12,6 +12,10 @@ export type Method = (this: unknown, ...args: unknown[]) => unknown;
 /** What `@measured` made, and for whose points, so that no call is counted twice. */
 export const decoratedMethods = new WeakMap<Method, Registry>();
 
+export function isAsyncFunction(method: Method): boolean {
+  return Reflect.get(method, Symbol.toStringTag) === 'AsyncFunction';
+}
+
 /** A function that times each call of the method, for a proxy or a decorator. The caller heeds the main switch. */
 export function timedMethod(
   registry: Registry,
@@ -19,7 +23,7 @@ export function timedMethod(
   nameFor: (self: unknown) => string,
   handling: Handling,
 ): Method {
-  const follow = Reflect.get(method, Symbol.toStringTag) === 'AsyncFunction' ? stopWhenSettled : watchSettling;
+  const follow = isAsyncFunction(method) ? stopWhenSettled : watchSettling;
   let name: string | undefined;
   let known: Point | undefined;
 

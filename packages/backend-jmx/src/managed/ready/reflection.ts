@@ -1,5 +1,6 @@
 import { excerpt, messageOf } from '../../errors.js';
 import type { MBean, MBeanInfo } from '../../server/bean.js';
+import { parseDate } from '../../server/dates.js';
 import type { MBeanValue } from '../../server/types.js';
 import { chainOf, entriesOf, invalid, isObject, type Named } from '../objects.js';
 import { follow, isForbidden, parsePath, type Place } from './property-path.js';
@@ -65,9 +66,10 @@ function parseLike(old: unknown, sent: string | null): unknown {
   if (sent === null || typeof old === 'string') return sent;
   if (typeof old === 'bigint' && /^-?\d{1,4096}$/.test(sent)) return BigInt(sent);
   if (old instanceof Date) {
-    if (Number.isNaN(Date.parse(sent)))
+    const date = parseDate(sent);
+    if (Number.isNaN(date.getTime()))
       throw invalid(`${excerpt(sent)} is no date. A right one is 2030-01-31T12:00:00Z.`);
-    return new Date(sent);
+    return date;
   }
   const value = parseData(sent);
   const kindOf = (item: unknown): string => (Array.isArray(item) ? 'array' : typeof item);
