@@ -9,8 +9,11 @@ const WIDTHS = [
 
 const NONE = new Uint8Array(0);
 
-/** Up to here a list is smaller than the array for a usual range of timings, and quicker to read. */
-const LONGEST_LIST = 80;
+/**
+ * Up to here a list is smaller than the array for a usual range of timings, and quicker to read. It is less than
+ * a full batch, so that a busy series makes no list only to drop it.
+ */
+const LONGEST_LIST = 79;
 
 /** The array grows in steps of this many buckets, so that values that creep up do not copy it each time. */
 const STEP = 64;
