@@ -8,7 +8,7 @@ import { durations, randomNumbers, TAG_NAMES, tagSets, warmOtherFamilies } from 
 
 const NAME = 'measured';
 const WARM_UP_MS = 200;
-const ROUND_MS = 20;
+const ROUND_MS = 8;
 
 const values = durations(4096);
 const valueAt = (i) => values[i & 4095];
@@ -128,7 +128,7 @@ export const cases = Object.keys(CASES);
 export async function run(names) {
   const rows = [];
   for (const name of names) {
-    const plan = { options: { name }, processes: 2, rounds: 10 };
+    const plan = { options: { name }, processes: 2, rounds: 30 };
     const results = await takeTurns(import.meta.url, plan, async (subject, isLast) => {
       const nanoseconds = await subject.call('round');
       if (isLast) await subject.call('verify');

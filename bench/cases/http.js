@@ -4,12 +4,14 @@ import { once } from 'node:events';
 import { connect } from 'node:net';
 import { cpuTime, now, scrape, serve } from '../support/meters.js';
 import { figure, table, TITLES } from '../support/report.js';
-import { LIBRARIES, median, takeTurns } from '../support/subjects.js';
+import { LIBRARIES, takeTurns } from '../support/subjects.js';
 import { TAG_NAMES, tagSets, warmOtherFamilies } from '../support/workload.js';
 
 const CONNECTIONS = 32;
-const ROUND_MS = 1000;
-const ROUNDS = 8;
+const ROUND_MS = 200;
+const ROUNDS_A_SCRAPE = 5;
+const WARM_UP_ROUNDS = 10;
+const ROUNDS = 50;
 const SERIES = 1000;
 const BODY = '{"ok":true}';
 
@@ -50,29 +52,30 @@ async function keepAsking(port, end) {
   return answers;
 }
 
-async function loadOnce(subject, isLast) {
+async function loadOnce(subject, isLast, round) {
   const port = await subject.call('port');
   const [cpuBefore, startedAt] = [await subject.call('cpuTime'), now()];
   const askers = Array.from({ length: CONNECTIONS }, () => keepAsking(port, startedAt + ROUND_MS));
-  const [counts] = await Promise.all([Promise.all(askers), scrape(port)]);
+  const [counts] = await Promise.all([Promise.all(askers), round % ROUNDS_A_SCRAPE === 0 && scrape(port)]);
   const requests = counts.reduce((a, b) => a + b);
-  const rate = (requests * 1000) / (now() - startedAt);
-  const cpu = (((await subject.call('cpuTime')) - cpuBefore) * 1000) / requests;
+  const time = now() - startedAt;
+  const cpu = (await subject.call('cpuTime')) - cpuBefore;
   if (isLast) await subject.call('verify');
-  return { rate, cpu };
+  return { requests, time, cpu };
 }
 
 export const cases = ['http'];
 
 export async function run() {
+  // Many short turns, so that the machine's moods even out.
   const results = await takeTurns(import.meta.url, { libraries: ['bare', ...LIBRARIES], rounds: ROUNDS }, loadOnce);
-  // The first round is the warm-up.
-  const typical = (library, key) => median(results[library].slice(1).map((round) => round[key]));
+  const total = (library, key) => results[library].slice(WARM_UP_ROUNDS).reduce((sum, round) => sum + round[key], 0);
+  const rate = (library) => (1000 * total(library, 'requests')) / total(library, 'time');
   const rows = Object.keys(results).map((library) => [
     TITLES[library],
-    figure(typical(library, 'rate')),
-    `${Math.round((100 * typical(library, 'rate')) / typical('bare', 'rate'))}%`,
-    figure(typical(library, 'cpu')),
+    figure(rate(library)),
+    `${Math.round((100 * rate(library)) / rate('bare'))}%`,
+    figure((1000 * total(library, 'cpu')) / total(library, 'requests')),
   ]);
   return table('An HTTP server under load', ['Timed with', 'Requests a second', 'Share', 'CPU µs a request'], rows);
 }

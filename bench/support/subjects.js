@@ -41,7 +41,7 @@ export async function takeTurns(url, { libraries = LIBRARIES, options, processes
     const subjects = await Promise.all(libraries.map((library) => startSubject(url, library, options)));
     try {
       for (let n = 0; n < rounds; n++) {
-        for (const subject of subjects) results[subject.library].push(await round(subject, n === rounds - 1));
+        for (const subject of subjects) results[subject.library].push(await round(subject, n === rounds - 1, n));
       }
     } finally {
       await Promise.all(subjects.map((subject) => subject.stop()));
@@ -56,4 +56,3 @@ export function eachLibrary(results, summarize) {
 
 export const lowest = (numbers) => Math.min(...numbers);
 export const highest = (numbers) => Math.max(...numbers);
-export const median = (numbers) => numbers.toSorted((a, b) => a - b)[numbers.length >> 1];

@@ -19,23 +19,26 @@ export async function waitAtMost(work: Promise<unknown>[], milliseconds: number,
  */
 export class Turns<Result> {
   readonly #waiting = new Map<string, Promise<Result>>();
-  readonly #pause: (() => Promise<unknown>) | undefined;
-  #last: Promise<unknown> | undefined;
+  readonly #pause: ((took: number) => Promise<unknown>) | undefined;
+  #last: Promise<number> | undefined;
 
-  /** `pause` comes between two jobs that follow each other directly. */
-  constructor(pause?: () => Promise<unknown>) {
+  /** `pause` comes between two jobs that follow each other directly, and is given the milliseconds that the first took. */
+  constructor(pause?: (took: number) => Promise<unknown>) {
     this.#pause = pause;
   }
 
   take(name: string, job: () => Promise<Result>): Promise<Result> {
     const waiting = this.#waiting.get(name);
     if (waiting) return waiting;
+    let startedAt = 0;
     const result = Promise.resolve(this.#last?.then(this.#pause)).then(() => {
       this.#waiting.delete(name);
+      startedAt = performance.now();
       return job();
     });
-    const onSettled = (): void => {
+    const onSettled = (): number => {
       if (this.#last === last) this.#last = undefined;
+      return performance.now() - startedAt;
     };
     const last = (this.#last = result.then(onSettled, onSettled));
     this.#waiting.set(name, result);

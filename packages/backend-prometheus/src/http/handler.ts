@@ -7,12 +7,19 @@ import { acceptsGzip, chooseFormat } from './negotiation.js';
 
 export type Handler = (request: IncomingMessage, response: ServerResponse) => void;
 
-// Taken now, as a test's fake timers would make the pause last for ever.
-const realSetTimeout = setTimeout;
+const SHORTEST_PAUSE_MS = 10;
+
+/** About 256 KB. */
+const CHUNKS_A_TURN = 16;
+
+// Taken now, as a test's fake timers would make a client wait for ever.
+const real = { setTimeout, setImmediate };
 
 export function createHandler(registry: Registry): Handler {
-  // In the pause a process with no other work ends, however eager its scrapers are.
-  const turns = new Turns<Buffer[]>(() => new Promise((resolve) => realSetTimeout(resolve, 10).unref()));
+  // However eager the scrapers, they get half the time at most, and in the pause a process with no other work ends.
+  const turns = new Turns<Buffer[]>(
+    (took) => new Promise((resolve) => real.setTimeout(resolve, SHORTEST_PAUSE_MS + took).unref()),
+  );
 
   async function answer({ method, headers }: IncomingMessage, response: ServerResponse): Promise<void> {
     if (method !== 'GET' && method !== 'HEAD') {
@@ -32,8 +39,7 @@ export function createHandler(registry: Registry): Handler {
       'X-Content-Type-Options': 'nosniff',
       Vary: 'Accept, Accept-Encoding',
     });
-    // The chunks exist already, so waiting for the socket to drain would save no memory.
-    if (method === 'GET') for (const chunk of chunks) response.write(chunk);
+    if (method === 'GET') await send(response, chunks);
     response.end();
   }
 
@@ -43,6 +49,14 @@ export function createHandler(registry: Registry): Handler {
       if (!response.headersSent) refuse(response, 500, 'The scrape failed.');
     });
   };
+}
+
+/** A part in each turn of the event loop, as handing the kernel a large scrape at once takes tens of milliseconds. */
+async function send(response: ServerResponse, chunks: readonly Buffer[]): Promise<void> {
+  for (let start = 0; start < chunks.length && !response.destroyed; start += CHUNKS_A_TURN) {
+    if (start > 0) await new Promise((resolve) => real.setImmediate(resolve));
+    for (const chunk of chunks.slice(start, start + CHUNKS_A_TURN)) response.write(chunk);
+  }
 }
 
 export function refuse(response: ServerResponse, status: number, message: string): void {
