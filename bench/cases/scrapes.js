@@ -6,7 +6,7 @@ import { eachLibrary, highest, lowest, takeTurns } from '../support/subjects.js'
 import { durations, TAG_NAMES, tagSets, warmOtherFamilies } from '../support/workload.js';
 
 const CASES = {
-  'scrape-counters': { label: '100,000 counters', series: 100_000, lines: 1, target: 5, limit: 20, rounds: 8 },
+  'scrape-counters': { label: '100,000 counters', series: 100_000, lines: 1, target: 5, limit: 20, rounds: 20 },
   'scrape-percentiles': {
     label: '10,000 timers with percentiles',
     series: 10_000,

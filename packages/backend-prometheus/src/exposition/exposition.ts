@@ -11,13 +11,17 @@ const SUFFIXES: Readonly<Record<MetricType, readonly string[]>> = {
   histogram: ['_sum', '_count', '_created', '_bucket'],
 };
 
+const PAGE_LENGTH = 256;
+
 interface Labelled {
   readonly labels: string;
 }
 
 /** The lines of one metric, which must stand together, whichever exports they come from. */
 export class Section<Owner extends Labelled> extends Chunks {
-  readonly #owners: Owner[] = [];
+  /** In pages, as one long array would be copied again and again as it grows. */
+  readonly #owners: Owner[][] = [];
+  #page: Owner[] = [];
   /** Made only once two series could be the same, which spares most scrapes a lookup for each line. */
   #ownersByLabels: Map<string, Owner> | undefined;
 
@@ -28,13 +32,14 @@ export class Section<Owner extends Labelled> extends Chunks {
   /** Returns who came first, if the name or the series is taken. */
   claim(metric: Metric, owner: Owner, labels: string): Owner | undefined {
     if (metric !== this.metric || metric.mayRepeat || this.#ownersByLabels) {
-      if (metric.name !== this.metric.name || metric.type !== this.metric.type) return this.#owners[0];
-      this.#ownersByLabels ??= new Map(this.#owners.map((earlier) => [earlier.labels, earlier]));
+      if (metric.name !== this.metric.name || metric.type !== this.metric.type) return this.#owners[0]?.[0];
+      this.#ownersByLabels ??= new Map(this.#owners.flat().map((earlier) => [earlier.labels, earlier]));
       const first = this.#ownersByLabels.get(labels);
       if (first) return first;
       this.#ownersByLabels.set(labels, owner);
     }
-    this.#owners.push(owner);
+    if (this.#page.length === PAGE_LENGTH) this.#page = [];
+    if (this.#page.push(owner) === 1) this.#owners.push(this.#page);
     return undefined;
   }
 }
