@@ -1,15 +1,11 @@
 import { createSecureContext, type TlsOptions } from 'node:tls';
 import { inspect } from 'node:util';
-import { toMilliseconds, VibeError, type Duration } from '@vibe/api';
+import { toMilliseconds, type Duration } from '@vibe/api';
 import type { JmxBackend } from './backend.js';
-import { messageOf } from './errors.js';
+import { invalid, messageOf } from './errors.js';
 import { checkOrigin } from './http/same-origin.js';
 import { isLoopback, OPEN_UP, type JmxRole } from './server/access.js';
 import type { JmxSettings } from './settings.js';
-
-function invalid(message: string): VibeError {
-  return new VibeError('VIBE_INVALID_ARGUMENT', message);
-}
 
 function checkPort(port: number, method: string, lowest = 0): number {
   if (Number.isInteger(port) && port >= lowest && port <= 65_535) return port;

@@ -46,3 +46,8 @@ export function messageOf(thrown: unknown): string {
 export function excerpt(text: string): string {
   return JSON.stringify(text.length > 200 ? `${text.slice(0, 200)}…` : text);
 }
+
+/** A mistake in set-up. */
+export function invalid(message: string, options?: ErrorOptions): VibeError {
+  return new VibeError('VIBE_INVALID_ARGUMENT', message, options);
+}

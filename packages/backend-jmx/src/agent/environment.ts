@@ -1,10 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { VibeError } from '@vibe/api';
 import { JmxBackend } from '../backend.js';
-import { messageOf } from '../errors.js';
+import { invalid, messageOf } from '../errors.js';
 import { isLoopback, type JmxRole } from '../server/access.js';
-
-const invalid = (message: string): VibeError => new VibeError('VIBE_INVALID_ARGUMENT', message);
 
 function toPort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);

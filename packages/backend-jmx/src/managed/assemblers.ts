@@ -1,7 +1,8 @@
 import { EventEmitter } from 'node:events';
+import { invalid } from '../errors.js';
 import type { AttributeDescription, ManagedDescription, OperationDescription } from './description.js';
 import { decoratedMembersOf, describeDecorated, isDecorated } from './metadata.js';
-import { chainOf, classNameOf, findProperty, invalid } from './objects.js';
+import { chainOf, classNameOf, findProperty } from './objects.js';
 
 /** Decides which members of an object show. `key` is the object's key in a map, if it came in one. */
 export interface Assembler {

@@ -1,8 +1,9 @@
 import { inspect } from 'node:util';
+import { invalid } from '../errors.js';
 import type { Assembler } from './assemblers.js';
 import { checkOptions } from './members.js';
 import { isDecorated } from './metadata.js';
-import { invalid, isObject } from './objects.js';
+import { isObject } from './objects.js';
 import { BeanSource, isMBean } from './source.js';
 
 export interface AutodetectOptions {

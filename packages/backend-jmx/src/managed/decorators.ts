@@ -1,7 +1,7 @@
+import { invalid } from '../errors.js';
 import type { ManagedAttributeOptions, ManagedOperationOptions, ManagedResourceOptions } from './description.js';
 import { checkOptions, RESOURCE_OPTIONS } from './members.js';
 import { recordMember, recordResource, type DecoratedMember } from './metadata.js';
-import { invalid } from './objects.js';
 
 interface Renamed {
   /** What clients call it. Defaults to the member's name, less the `#` of a private one. */

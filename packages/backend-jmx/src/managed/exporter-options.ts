@@ -1,8 +1,8 @@
 import { inspect } from 'node:util';
+import { invalid } from '../errors.js';
 import { Assemblers, type Assembler } from './assemblers.js';
 import { checkOptions } from './members.js';
 import type { NamingStrategy } from './naming.js';
-import { invalid } from './objects.js';
 import type { PreparationRules } from './source.js';
 
 export interface MBeanExporterOptions {

@@ -1,5 +1,5 @@
 import { type Handle, handleOf, reportError } from '@vibe/api';
-import { excerpt, JmxError } from '../errors.js';
+import { excerpt, invalid, JmxError } from '../errors.js';
 import type { ObjectName } from '../names/object-name.js';
 import type { MBeanRegistration } from '../server/bean.js';
 import { DELEGATE_NAME } from '../server/delegate.js';
@@ -14,7 +14,6 @@ import {
   type NotificationListener,
   type NotificationListenerOptions,
 } from './notification-route.js';
-import { invalid } from './objects.js';
 import { BeanSource, prepare, toSource } from './source.js';
 
 /** Hears of each bean of an exporter, also when someone else unregisters or replaces it. */

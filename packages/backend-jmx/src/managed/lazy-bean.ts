@@ -1,9 +1,9 @@
+import { invalid } from '../errors.js';
 import type { MBean, MBeanInfo, MBeanOperationInfo, MBeanRegistration } from '../server/bean.js';
 import type { MBeanValue } from '../server/types.js';
 import { hasMembers, type ManagedDescription } from './description.js';
 import { infoOf } from './managed-bean.js';
 import { attributeInfo, operationInfo } from './members.js';
-import { invalid } from './objects.js';
 
 /** Stands in for a bean until its first use. */
 export class LazyBean implements MBean {

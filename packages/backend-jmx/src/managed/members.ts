@@ -1,9 +1,9 @@
 import { toMilliseconds } from '@vibe/api';
-import { messageOf } from '../errors.js';
+import { invalid, messageOf } from '../errors.js';
 import type { MBeanAttributeInfo, MBeanOperationInfo, MBeanParameterInfo } from '../server/bean.js';
 import { expand, type MBeanType, type MBeanValue } from '../server/types.js';
 import type { AttributeDescription, OperationDescription } from './description.js';
-import { assign, findProperty, invalid, valueOf } from './objects.js';
+import { assign, findProperty, valueOf } from './objects.js';
 
 export const RESOURCE_OPTIONS = ['objectName', 'description', 'notifications', 'restricted'];
 const ATTRIBUTE_OPTIONS = ['description', 'type', 'unit', 'writable', 'cacheFor', 'get', 'set'];

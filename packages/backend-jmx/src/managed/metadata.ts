@@ -1,3 +1,4 @@
+import { invalid } from '../errors.js';
 import type {
   AttributeDescription,
   ManagedAttributeOptions,
@@ -7,7 +8,7 @@ import type {
   OperationDescription,
 } from './description.js';
 import { unknownParameters } from './members.js';
-import { assign, chainOf, classNameOf, findProperty, invalid, valueOf } from './objects.js';
+import { assign, chainOf, classNameOf, findProperty, valueOf } from './objects.js';
 
 /** How to reach a member, and whether clients may write to it unless its options say. */
 interface Access {

@@ -1,8 +1,8 @@
-import { excerpt } from '../errors.js';
+import { excerpt, invalid } from '../errors.js';
 import { ObjectName } from '../names/object-name.js';
 import { malformed } from '../names/parse.js';
 import { resourceOptionsOf } from './metadata.js';
-import { classNameOf, entriesOf, invalid, type Named } from './objects.js';
+import { classNameOf, entriesOf, type Named } from './objects.js';
 
 /**
  * Names an object, or leaves it to the default by returning undefined. A name with no domain gets the exporter's.

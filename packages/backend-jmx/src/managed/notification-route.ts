@@ -1,11 +1,11 @@
 import type { Handle } from '@vibe/api';
+import { invalid } from '../errors.js';
 import type { ObjectName } from '../names/object-name.js';
 import type { MBeanNotification } from '../server/bean.js';
 import type { MBeanServer } from '../server/mbean-server.js';
 import type { ExportedBean } from './exported-bean.js';
 import { checkOptions } from './members.js';
 import { inDomain } from './naming.js';
-import { invalid } from './objects.js';
 
 export interface NotificationListenerOptions<H = undefined> {
   /** Prefixes of the types wanted, or a test. Defaults to all. */

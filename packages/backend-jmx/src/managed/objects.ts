@@ -1,9 +1,3 @@
-import { VibeError } from '@vibe/api';
-
-export function invalid(message: string, options?: ErrorOptions): VibeError {
-  return new VibeError('VIBE_INVALID_ARGUMENT', message, options);
-}
-
 export function isObject(value: unknown): value is object {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }

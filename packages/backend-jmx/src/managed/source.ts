@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { invalid } from '../errors.js';
 import type { ObjectName } from '../names/object-name.js';
 import type { MBean } from '../server/bean.js';
 import type { Assembler } from './assemblers.js';
@@ -8,7 +9,7 @@ import { ManagedBean } from './managed-bean.js';
 import { checkOptions, RESOURCE_OPTIONS } from './members.js';
 import { resourceOptionsOf } from './metadata.js';
 import { nameOf, type NamingRules } from './naming.js';
-import { classNameOf, invalid, isObject } from './objects.js';
+import { classNameOf, isObject } from './objects.js';
 
 const DESCRIPTION_OPTIONS = [...RESOURCE_OPTIONS, 'attributes', 'operations'];
 

@@ -1,8 +1,8 @@
-import { excerpt } from '../../errors.js';
+import { excerpt, invalid } from '../../errors.js';
 import type { MBean, MBeanInfo, MBeanOperationInfo, MBeanRegistration } from '../../server/bean.js';
 import type { MBeanValue } from '../../server/types.js';
 import { CHANGE_NOTIFICATION } from '../managed-bean.js';
-import { entriesOf, invalid, isObject, valueOf, type Named } from '../objects.js';
+import { entriesOf, isObject, valueOf, type Named } from '../objects.js';
 
 /** pino, winston, or anything else with a `level`: a property, or a method that gets and sets it. */
 export interface LeveledLogger {

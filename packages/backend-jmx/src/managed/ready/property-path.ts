@@ -1,5 +1,5 @@
-import { excerpt } from '../../errors.js';
-import { findProperty, invalid, isObject } from '../objects.js';
+import { excerpt, invalid } from '../../errors.js';
+import { findProperty, isObject } from '../objects.js';
 
 const MAX_PATH_LENGTH = 1024;
 /** Each leads from an object to its class, and from there to all objects, or to `Function`. */

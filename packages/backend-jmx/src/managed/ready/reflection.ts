@@ -1,8 +1,8 @@
-import { excerpt, messageOf } from '../../errors.js';
+import { excerpt, invalid, messageOf } from '../../errors.js';
 import type { MBean, MBeanInfo } from '../../server/bean.js';
 import { parseDate } from '../../server/dates.js';
 import type { MBeanValue } from '../../server/types.js';
-import { chainOf, entriesOf, invalid, isObject, type Named } from '../objects.js';
+import { chainOf, entriesOf, isObject, type Named } from '../objects.js';
 import { follow, isForbidden, parsePath, type Place } from './property-path.js';
 
 const MAX_LISTED = 1000;
