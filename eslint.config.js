@@ -2,6 +2,7 @@ import js from '@eslint/js';
 import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
+import { noImportCircles } from './scripts/eslint/no-import-circles.js';
 
 /** Data flows one way: a package may import only these of its siblings, and only by their public entries. */
 function mayImport(files, { values = [], types = [] }) {
@@ -22,6 +23,8 @@ export default defineConfig(
     files: ['packages/*/{src,browser}/**/*.{ts,tsx}', 'examples/*/src/**/*.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
+    plugins: { vibe: { rules: { 'no-import-circles': noImportCircles } } },
+    rules: { 'vibe/no-import-circles': 'error' },
   },
   {
     rules: {
@@ -29,7 +32,7 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': ['error', { ignoreUsingDeclarations: true, argsIgnorePattern: '^_' }],
     },
   },
-  mayImport(['packages/*/src/**'], { values: ['api'] }),
+  mayImport(['packages/*/src/**'], { values: ['api', 'api/backend'] }),
   mayImport(['packages/api/src/**'], {}),
-  mayImport(['packages/console/src/**'], { values: ['api'], types: ['backend-jmx'] }),
+  mayImport(['packages/console/src/**'], { values: ['api', 'api/backend'], types: ['backend-jmx'] }),
 );
