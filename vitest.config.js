@@ -16,7 +16,12 @@ const compileWithTypeScript = {
 };
 
 export default defineConfig({
-  resolve: { alias: [{ find: /^@vibe\/([^/]+)$/, replacement: `${import.meta.dirname}/packages/$1/src/index.ts` }] },
+  resolve: {
+    alias: [
+      { find: '@vibe/api/backend', replacement: `${import.meta.dirname}/packages/api/src/backend.ts` },
+      { find: /^@vibe\/([^/]+)$/, replacement: `${import.meta.dirname}/packages/$1/src/index.ts` },
+    ],
+  },
   plugins: [compileWithTypeScript],
   test: {
     include: ['{packages,examples}/*/test/**/*.test.{ts,js}', 'test/**/*.test.ts'],

@@ -1,4 +1,4 @@
-// Replaces the compiled entry with one file. Node takes about half a millisecond to load each ES module.
+// Replaces the compiled entries with two small files over one chunk. Node takes half a millisecond for each ES module.
 import { build } from 'esbuild';
 
 const keepLoaderApart = {
@@ -8,8 +8,10 @@ const keepLoaderApart = {
 };
 
 await build({
-  entryPoints: ['src/index.ts'],
-  outfile: 'dist/index.js',
+  entryPoints: ['src/index.ts', 'src/backend.ts'],
+  outdir: 'dist',
+  chunkNames: 'shared',
+  splitting: true,
   bundle: true,
   format: 'esm',
   platform: 'node',

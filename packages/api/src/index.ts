@@ -46,7 +46,7 @@ export { Vibe } from './exporting/vibe.js';
 // For the authors of backends.
 export { toCheckEvent } from './backend/check-events.js';
 export type { Writer } from './backend/feeds.js';
-export { listen, type Listening } from './backend/listen.js';
+export { listen, type Listening } from './serving/listen.js';
 export { type EventKind, PushBackend, type PushBackendOptions, type SampleKind } from './backend/push-backend.js';
 export type { BackendHandle, Target, VibeBackend } from './backend/vibe-backend.js';
 export { toMilliseconds } from './common/duration.js';

@@ -1,6 +1,7 @@
 import type { AddressInfo, Server, Socket } from 'node:net';
 import { reportError } from '../errors/report.js';
 import { VibeError } from '../errors/vibe-error.js';
+import { inBackground } from '../time/background.js';
 
 export interface ListenOptions {
   /** What errors call the server, such as "The Prometheus backend". */
@@ -28,26 +29,29 @@ const MENDS: Readonly<Record<string, string>> = {
  * alive, and under `node:cluster` it does not share its port with other workers.
  */
 export async function listen(server: Server, { name, port, host = '127.0.0.1' }: ListenOptions): Promise<Listening> {
-  const sockets = new Set<Socket>();
-  server.on('connection', (socket) => {
-    sockets.add(socket.unref());
-    socket.once('close', () => sockets.delete(socket));
-  });
-
   try {
     await new Promise<void>((resolve, reject) => {
-      server.once('error', reject).listen({ port, host, exclusive: true }, () => {
-        server.off('error', reject).on('error', (error) => reportError(error, name));
-        resolve();
-      });
+      // A server may be tried many times, so a failure must leave no listener behind.
+      const onListening = (): void => resolve(void server.off('error', onError));
+      const onError = (error: Error): void => {
+        server.off('listening', onListening);
+        reject(error);
+      };
+      server.once('listening', onListening).once('error', onError);
+      inBackground(() => server.listen({ port, host, exclusive: true }));
     });
   } catch (cause) {
     const { code = '', message } = cause as NodeJS.ErrnoException;
     const reason = MENDS[code] ? `${MENDS[code]} (${code})` : message;
     throw new VibeError('VIBE_LISTEN_FAILED', `${name} cannot listen on ${host}:${port}: ${reason}`, { cause });
   }
-  server.unref();
 
+  const sockets = new Set<Socket>();
+  server.unref().on('error', (error) => reportError(error, name));
+  server.prependListener('connection', (socket) => {
+    sockets.add(socket.unref());
+    socket.once('close', () => sockets.delete(socket));
+  });
   return {
     port: (server.address() as AddressInfo).port,
     close: () =>

@@ -1,0 +1,1 @@
+export { openPort, type Port, type PortOptions } from './open-port.js';

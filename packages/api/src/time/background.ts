@@ -1,0 +1,24 @@
+import type { AsyncResource } from 'node:async_hooks';
+import { builtin } from '../common/builtins.js';
+
+/** The keys under which Node copies the current `AsyncLocalStorage` stores onto a resource: until 22, and from 24. */
+const STORE_KEYS = new Set(['kResourceStore', 'context_frame']);
+
+let outside: AsyncResource | undefined;
+
+/** Node has no public way to leave every `AsyncLocalStorage`, and Vibe may itself be loaded by a request. */
+function createOutside(): AsyncResource {
+  const resource = new (builtin('node:async_hooks').AsyncResource)('Vibe', { requireManualDestroy: true });
+  for (const key of Object.getOwnPropertySymbols(resource)) {
+    if (STORE_KEYS.has(key.description ?? '')) Reflect.set(resource, key, undefined);
+  }
+  return resource;
+}
+
+/**
+ * Runs `action` at once, outside every `AsyncLocalStorage`. The timers, sockets and promises that it makes then
+ * belong to no request: they neither see the one that was under way, nor keep it in memory.
+ */
+export function inBackground<T>(action: () => T): T {
+  return (outside ??= createOutside()).runInAsyncScope(action);
+}
