@@ -33,7 +33,7 @@ export class JmxBackend implements VibeBackend {
     const access = new AccessControl(this.server, settings.users, settings.anonymous);
     this.#intervalMs = settings.intervalMs;
     this.#gate = new HttpGate(access, settings);
-    this.#jolokia = new JolokiaConnector(this.#gate, settings.httpPort);
+    this.#jolokia = new JolokiaConnector(this.server, this.#gate, settings.httpPort);
     this.#rmi = port === false ? undefined : new RmiConnector(this.server, access, { ...settings, port });
     this.handler = this.#jolokia.handler;
   }

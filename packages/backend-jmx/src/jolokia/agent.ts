@@ -10,6 +10,7 @@ import { list } from './commands/list.js';
 import { read } from './commands/read.js';
 import { write } from './commands/write.js';
 import { badRequest, errorTypeOf, statusOf } from './failure.js';
+import { Histories } from './history/histories.js';
 import { isJsonObject, type Json, type JsonObject } from './json.js';
 import { NotificationHub } from './notifications/hub.js';
 import { DEFAULT_OPTIONS, optionsOf, type Options } from './options.js';
@@ -33,10 +34,16 @@ const nowInSeconds = (): number => Math.floor(Date.now() / 1000);
 
 /** Answers Jolokia requests, one at a time. */
 export class JolokiaAgent {
+  readonly #server: MBeanConnection;
   readonly #id = randomUUID();
   readonly #hub = new NotificationHub();
+  readonly #histories = new Histories();
   #watching: Handle | undefined;
   #changedAt = 0;
+
+  constructor(server: MBeanConnection) {
+    this.#server = server;
+  }
 
   /** Never rejects. There is no answer if the request has opened a stream. */
   async answer(fields: Json, exchange: Exchange): Promise<JsonObject | undefined> {
@@ -45,8 +52,12 @@ export class JolokiaAgent {
     const timestamp = nowInSeconds();
     try {
       options = optionsOf(exchange.query, isJsonObject(fields) ? fields.config : undefined);
-      const outcome = await this.#run(new JolokiaRequest(fields, options), exchange);
-      return outcome && { request: echo(fields, options), ...outcome, timestamp };
+      const { caller } = exchange;
+      const request = new JolokiaRequest(fields, options);
+      const outcome = await this.#run(request, { ...exchange, caller: this.#histories.callerFor(request, caller) });
+      if (!outcome) return undefined;
+      const history = this.#histories.record(request, caller, outcome.value ?? null, timestamp);
+      return { request: echo(fields, options), ...outcome, history, timestamp };
     } catch (error) {
       return { request: echo(fields, options), ...describeFailure(error, options, exchange.caller), timestamp };
     }
@@ -54,18 +65,18 @@ export class JolokiaAgent {
 
   close(): void {
     this.#hub.close();
+    this.#histories.close();
     this.#watching?.release();
     this.#watching = undefined;
   }
 
   async #run(request: JolokiaRequest, { caller, mayBeLink, response }: Exchange): Promise<JsonObject | undefined> {
     const { connection } = caller;
-    const { options, fields } = request;
-    const type = request.text('type').toLowerCase();
+    const { type, options, fields } = request;
     const success = (value: Json): JsonObject => ({ value, status: 200 });
     if (fields.target != null) throw new JmxError('UNSUPPORTED', 'This agent is no proxy, so it takes no "target"');
 
-    if (type === 'notification' && response && fields.command === 'open') {
+    if (type === 'notification' && response && request.text('command').toLowerCase() === 'open') {
       this.#hub.open(request, caller, response);
       return undefined;
     }
@@ -86,7 +97,7 @@ export class JolokiaAgent {
         return success(names.slice(0, options.maxCollectionSize).map((name) => request.show(name)));
       }
       case 'list':
-        if (this.#lastChange(connection) < (options.ifModifiedSince ?? 0)) return { status: 304 };
+        if (this.#lastChange() < (options.ifModifiedSince ?? 0)) return { status: 304 };
         return success(await list(request, connection));
       case 'version':
         return success(this.#version(caller));
@@ -104,10 +115,10 @@ export class JolokiaAgent {
   }
 
   /** When a bean last came or went, in epoch seconds. Nothing is watched until a client lists. */
-  #lastChange(connection: MBeanConnection): number {
+  #lastChange(): number {
     if (!this.#watching) {
       this.#changedAt = nowInSeconds();
-      this.#watching = connection.addListener(DELEGATE_NAME, () => (this.#changedAt = nowInSeconds()));
+      this.#watching = this.#server.addListener(DELEGATE_NAME, () => (this.#changedAt = nowInSeconds()));
     }
     return this.#changedAt;
   }

@@ -6,6 +6,7 @@ import { refuse } from '../http/respond.js';
 import { mayBeLink } from '../http/same-origin.js';
 import type { HttpHandler } from '../http/types.js';
 import type { JmxCaller } from '../server/access.js';
+import type { MBeanConnection } from '../server/connection.js';
 import { describeFailure, JolokiaAgent, type Exchange } from './agent.js';
 import { readJson } from './body.js';
 import { HttpRefusal } from './failure.js';
@@ -22,12 +23,13 @@ export class JolokiaConnector {
   readonly handler: HttpHandler;
   readonly #gate: HttpGate;
   readonly #wantedPort: number | undefined;
-  readonly #agent = new JolokiaAgent();
+  readonly #agent: JolokiaAgent;
   #listening: Promise<Listening> | undefined;
   #port: number | undefined;
   #closed = false;
 
-  constructor(gate: HttpGate, port: number | undefined) {
+  constructor(server: MBeanConnection, gate: HttpGate, port: number | undefined) {
+    this.#agent = new JolokiaAgent(server);
     this.#wantedPort = port;
     this.#gate = gate;
     this.handler = gate.guard((request, response, caller) => this.#serve(request, response, caller), {

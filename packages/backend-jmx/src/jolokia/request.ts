@@ -12,11 +12,20 @@ const MAX_NAME_LENGTH = 4096;
 export class JolokiaRequest {
   readonly fields: JsonObject;
   readonly options: Options;
+  /** In lower case. */
+  readonly type: string;
 
   constructor(fields: Json, options: Options) {
     if (!isJsonObject(fields)) throw badRequest(`A request is a JSON object, not ${excerpt(stringify(fields))}`);
     this.fields = fields;
     this.options = options;
+    this.type = this.text('type').toLowerCase();
+  }
+
+  /** The attribute of a read whose answer is the bare value, and not an object of values. */
+  get loneAttribute(): string | undefined {
+    const { attribute } = this.fields;
+    return typeof attribute === 'string' && attribute !== '' && attribute !== '*' ? attribute : undefined;
   }
 
   text(field: string): string {

@@ -20,9 +20,7 @@ export async function read(request: JolokiaRequest, connection: MBeanConnection)
 
   const results = await connection.getAttributes(name, attributes);
   const [only] = results;
-  if (!only || !attributes || typeof request.fields.attribute !== 'string') {
-    return select(valuesOf(results, request.options), path);
-  }
+  if (!only || !request.loneAttribute) return select(valuesOf(results, request.options), path);
   if (only.error) throw only.error;
   return select(toJson(only.type, only.value, request.options), path);
 }
