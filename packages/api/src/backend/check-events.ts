@@ -9,7 +9,8 @@ export function toCheckEvent(check: Check, change: CheckEvent): VibeEvent<CheckE
   const { repeating, value, time } = change;
   const [changed, repeated] = change.isConditionsMet() ? ['met', 'still met'] : ['no longer met', 'still not met'];
   const shown = typeof value === 'number' && !Number.isInteger(value) ? Number(value.toPrecision(4)) : value;
-  const detail = typeof value === 'boolean' ? '' : ` (value: ${onOneLine(shown)})`;
+  // An object stays in the data, where a logger can redact it.
+  const detail = typeof value === 'boolean' || typeof value === 'object' ? '' : ` (value: ${onOneLine(shown)})`;
   const message = `Check is ${repeating ? repeated : changed}${detail}`;
   return { time, severity: check.severity ?? EventSeverity.INFO, data: change, message };
 }

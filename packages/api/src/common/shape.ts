@@ -1,3 +1,5 @@
+import { builtin } from './builtins.js';
+
 export function hasMethod<K extends PropertyKey>(
   value: unknown,
   name: K,
@@ -5,6 +7,12 @@ export function hasMethod<K extends PropertyKey>(
   return typeof (value as Partial<Record<K, unknown>> | null | undefined)?.[name] === 'function';
 }
 
+/** Whether `await` would wait for it. */
 export function isThenable(value: unknown): value is PromiseLike<unknown> {
   return typeof (value as Partial<PromiseLike<unknown>> | null | undefined)?.then === 'function';
+}
+
+/** Also one from another realm, as Node's own errors are to code that Jest runs. */
+export function isError(value: unknown): value is Error {
+  return value instanceof Error || builtin('node:util').types.isNativeError(value);
 }

@@ -4,7 +4,7 @@ import { reportError } from '../errors/report.js';
 import { Probe } from '../probes/probe.js';
 import { SampledProbe } from '../probes/sampled-probe.js';
 import type { SyncProbe, SyncSampledProbe } from '../probes/types.js';
-import { messageOf } from './message.js';
+import { onOneLine, ownMessageOf } from './message.js';
 import { EventSeverity, invalidSeverity, isSeverity } from './severity.js';
 
 export interface VibeEvent<T> {
@@ -12,8 +12,10 @@ export interface VibeEvent<T> {
   readonly time: number;
   readonly severity: EventSeverity;
   readonly data: T;
-  /** The string itself, `data.toHumanReadable()`, an error's message, or the object on one line. */
+  /** The string itself, `toHumanReadable()`, an error's message, a class's `toString()`, or the data on one line. */
   readonly message: string;
+  /** True where the message is only the data on one line. A backend that keeps the data apart can leave it out. */
+  readonly isMessageDerived?: boolean;
 }
 
 /** Things that happen, each worth telling by itself. To only count them, use a `Counter`. */
@@ -49,7 +51,10 @@ class EventStream<T> implements Events<T> {
       severity = this.#severity;
     }
     this.#total++;
-    if (!this.#listeners.isEmpty) this.#listeners.emit({ time: Date.now(), severity, data, message: messageOf(data) });
+    if (this.#listeners.isEmpty) return;
+    const message = ownMessageOf(data);
+    const words = message === undefined ? { message: onOneLine(data), isMessageDerived: true } : { message };
+    this.#listeners.emit({ time: Date.now(), severity, data, ...words });
   }
 
   addListener(listener: (event: VibeEvent<T>) => void): Handle {

@@ -28,6 +28,16 @@ test.each([
   ['an error', new Error('no disk'), 'no disk'],
   ['an error with no message', new TypeError(), 'TypeError'],
   ['its own text', { toHumanReadable: () => 'Order 7' }, 'Order 7'],
+  [
+    "a class's toString()",
+    new (class {
+      toString = () => 'Order 8';
+    })(),
+    'Order 8',
+  ],
+  ['an inherited toString()', Object.create({ toString: () => 'Order 9' }), 'Order 9'],
+  ['an array', [1, [2]], '[ 1, [ 2 ] ]'],
+  ['a buffer', Buffer.from('a'), '<Buffer 61>'],
   ['an object', { list: Array(10).fill(1), big: 1n }, '{ list: [ 1, 1, 1, 1, 1, 1, 1, 1, 1, 1 ], big: 1n }'],
   ['a circular object', circular, '<ref *1> { id: 1, self: [Circular *1] }'],
   ['a nested error', { cause: new Error('x') }, expect.stringMatching(/^\{ cause: +Error: x [^\n]+$/)],
@@ -36,6 +46,12 @@ test.each([
   const { events, heard } = listened();
   events.register(data);
   expect(heard[0].message).toEqual(message);
+});
+
+test('an event says when its message is only its data on one line', () => {
+  const { events, heard } = listened();
+  for (const data of [{ id: 1 }, 5, 'text', new Error('x'), { toHumanReadable: () => 'x' }]) events.register(data);
+  expect(heard.map(({ isMessageDerived }) => isMessageDerived === true)).toEqual([true, true, false, false, false]);
 });
 
 test('a bad severity or a failing message is reported, and the event still goes out', () => {
