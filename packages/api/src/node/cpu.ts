@@ -21,27 +21,6 @@ export function cpuUsage(): SyncSampledProbe<number> {
   return cpuTime().apply(Change.perSecond());
 }
 
-/** The cores that the process may use. Before Node 22, `availableParallelism` ignores a container's quota. */
-export function cpuLimit(): SyncProbe<number> {
-  let quota: number | undefined;
-  return Probe.of(() => Math.min(builtin('node:os').availableParallelism(), (quota ??= cgroupQuota())));
-}
-
-function cgroupQuota(): number {
-  const version1 = (): string => `${readCgroup('cpu/cpu.cfs_quota_us')} ${readCgroup('cpu/cpu.cfs_period_us')}`;
-  const [quota, period] = (readCgroup('cpu.max') ?? version1()).split(' ').map(Number);
-  // No quota reads "max" or -1.
-  return quota! > 0 && period! > 0 ? quota! / period! : Infinity;
-}
-
-function readCgroup(file: string): string | undefined {
-  try {
-    return builtin('node:fs').readFileSync(`/sys/fs/cgroup/${file}`, 'utf8').trim();
-  } catch {
-    return undefined;
-  }
-}
-
 export function loadAverage(): SyncProbe<LoadAverage | undefined> {
   return Probe.of(() => {
     // Windows has none, and Node gives zeros there.

@@ -2,6 +2,7 @@ import { builtin } from '../common/builtins.js';
 import { Histogram } from '../histograms/histogram.js';
 import { SampledProbe } from '../probes/sampled-probe.js';
 import type { SyncSampledProbe } from '../probes/types.js';
+import { inBackground } from '../time/background.js';
 
 /** In milliseconds. */
 export type EventLoopDelay = {
@@ -14,21 +15,39 @@ export type EventLoopDelay = {
 const RESOLUTION_MS = 20;
 
 // Taken now, because a fake timer that ticks 50 times a second would make a test that skips a day crawl.
-const realTime = { setInterval, clearInterval, hrtime: process.hrtime };
+const realTime = { ...builtin('node:timers'), hrtime: process.hrtime };
 const realNow = (): number => Number(realTime.hrtime.bigint()) / 1e6;
+/** Only Node tells it. Without it, a wait for a core counts as a stall. */
+const idleTime = (): number => builtin('node:perf_hooks').performance.nodeTiming?.idleTime ?? 0;
 
 const readers = new Set<{ delays: Histogram }>();
 let ticker: NodeJS.Timeout | undefined;
+let lastTick = { time: 0, idle: 0 };
+let blocked = 0;
+
+/** How overdue the next tick is, as far as the loop was busy: a process that was paused while idle was not blocked. */
+function stall(time = realNow(), idle = idleTime()): number {
+  const overdue = time - lastTick.time - Math.max(RESOLUTION_MS, idle - lastTick.idle);
+  // Timers are a little late in any process.
+  return overdue >= RESOLUTION_MS / 2 ? overdue : 0;
+}
 
 /** Node's own monitor counts its resolution as delay, and misses a stall that comes right after a reset. */
 function startTicking(): NodeJS.Timeout {
-  let last = realNow();
+  lastTick = { time: realNow(), idle: idleTime() };
   const tick = (): void => {
-    const time = realNow();
-    for (const { delays } of readers) delays.record(Math.max(time - last - RESOLUTION_MS, 0));
-    last = time;
+    const [time, idle] = [realNow(), idleTime()];
+    for (const { delays } of readers) delays.record(Math.max(time - lastTick.time - RESOLUTION_MS, 0));
+    blocked += stall(time, idle);
+    lastTick = { time, idle };
   };
-  return realTime.setInterval.call(undefined, tick, RESOLUTION_MS).unref();
+  return inBackground(() => realTime.setInterval(tick, RESOLUTION_MS).unref());
+}
+
+/** Milliseconds. It shares the timer of the delay that it is exported with, and so counts for as long. */
+export function blockedTime(): number {
+  ticker ??= startTicking();
+  return blocked + stall();
 }
 
 export function eventLoopDelay(): SyncSampledProbe<EventLoopDelay> {
@@ -46,7 +65,8 @@ export function eventLoopDelay(): SyncSampledProbe<EventLoopDelay> {
       release() {
         readers.delete(reader);
         if (readers.size > 0) return;
-        realTime.clearInterval.call(undefined, ticker);
+        realTime.clearInterval(ticker);
+        blocked += stall();
         ticker = undefined;
       },
     };

@@ -5,7 +5,7 @@ import { garbageCollection, heapMemoryAsFraction, memory } from './memory.js';
 import { activeResources, openFiles, uptime } from './resources.js';
 import { exportTo } from './standard-exports.js';
 
-/** Probes of the runtime. They cost nothing until they are read. */
+/** Probes of the runtime. They cost nothing until they are read. A figure that cannot be read is NaN. */
 export const NodeProbes = factories('NodeProbes', {
   /** Since the last sample. 1 is one core kept busy. */
   cpuUsage,

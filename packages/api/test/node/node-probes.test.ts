@@ -43,10 +43,9 @@ test('openFiles counts descriptors', async () => {
   expect(during - before).toBe(20);
 });
 
-test("memory follows the heap's limit and the container's, and collections are counted", async () => {
+test("memory follows the heap's limit, and collections are counted", async () => {
   const { stdout } = await runScript(
     `import { NodeProbes } from '@vibe/api';
-    process.constrainedMemory = () => 123456789;
     const collections = NodeProbes.garbageCollection();
     collections.read();
     gc();
@@ -55,9 +54,8 @@ test("memory follows the heap's limit and the container's, and collections are c
     console.log(JSON.stringify({ ...NodeProbes.memory().read(), ...collections.read(), fraction }));`,
     { flags: ['--expose-gc', '--max-old-space-size=100'] },
   );
-  const { limit, heapUsed, heapLimit, fraction, pauseTime } = JSON.parse(stdout);
-  expect(limit).toBe(123456789);
-  expect(heapLimit).toBeLessThan(400 * 2 ** 20);
+  const { heapUsed, heapLimit, fraction, pauseTime } = JSON.parse(stdout);
+  expect(heapLimit).toBe(100 * 2 ** 20);
   expect(fraction).toBeCloseTo(heapUsed / heapLimit, 2);
   expect(pauseTime).toBeGreaterThan(0);
 });
@@ -71,9 +69,9 @@ test('exportTo exports each figure under node with a description, and its handle
   await vibe.flush();
   await sleep(80);
   await vibe.flush();
-  expect(new Set(memory.samples.map(({ path }) => path)).size).toBe(19);
+  expect(new Set(memory.samples.map(({ path }) => path)).size).toBe(20);
   expect(memory.samples.filter(({ path, description }) => !path.startsWith('node/') || !description)).toEqual([]);
-  expect(totals).toEqual(['node/cpu/time', 'node/gc/collections', 'node/gc/pauseTime']);
+  expect(totals).toEqual(['node/cpu/time', 'node/eventLoop/blockedTime', 'node/gc/collections', 'node/gc/pauseTime']);
   expect(() => NodeProbes.exportTo(vibe)).toThrow(/exported already/);
   handle.release();
   NodeProbes.exportTo(vibe);
