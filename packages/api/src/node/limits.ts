@@ -52,11 +52,10 @@ function memoryIn(folder: string): number {
 
 export const memoryLimit = lastKnown(() => Math.min(tightest('memory', memoryIn), builtin('node:os').totalmem()));
 
-export function freeMemory(): number {
-  const used = (folder: string) => Number(read(`${folder}/memory.current`) || read(`${folder}/memory.usage_in_bytes`));
-  const left = tightest('memory', (folder) => Math.max(memoryIn(folder) - used(folder), 0));
-  return Math.min(left, builtin('node:os').freemem());
-}
+const usedIn = (folder: string) => Number(read(`${folder}/memory.current`) || read(`${folder}/memory.usage_in_bytes`));
+const leftIn = (folder: string): number => Math.max(memoryIn(folder) - usedIn(folder), 0);
+
+export const freeMemory = (): number => Math.min(tightest('memory', leftIn), builtin('node:os').freemem());
 
 export const cpuLimit = lastKnown(() => {
   const quota = tightest('cpu', (folder) => {

@@ -22,7 +22,7 @@ export type GarbageCollection = {
   readonly pauseTime: number;
 };
 
-const MIB = 2 ** 20;
+const [MIB, v8] = [2 ** 20, parseInt(process.versions.v8)];
 const heap = () => builtin('node:v8').getHeapStatistics();
 let oldGenerationLimit: number | undefined;
 let gcTotals: Record<'young' | 'full', GarbageCollection> | undefined;
@@ -39,7 +39,7 @@ function findOldGenerationLimit(): number {
   const [whole, asked] = [heap().heap_size_limit / MIB, option('max-old-space-size')];
   if (Number.isInteger(Math.log2((whole - asked) / 3))) return asked * MIB;
   const machine = Math.min(process.constrainedMemory() || Infinity, builtin('node:os').totalmem()) / MIB;
-  const [size, v8] = [Math.min(option('max-heap-size') * 2 || machine, 4096), parseInt(process.versions.v8)];
+  const size = Math.min(option('max-heap-size') * (v8 >= 14 ? 4 : 2) || machine, 4096);
   const byDefault = v8 >= 14 ? Math.max(size / 128, 2) : size <= 512 ? 1 : size / (v8 === 13 ? 64 : 256);
   const ofWorker = builtin('node:worker_threads').resourceLimits.maxYoungGenerationSizeMb! / 3;
   const young = 3 * 2 ** Math.ceil(Math.log2(option('max-semi-space-size') || ofWorker || byDefault));
