@@ -99,7 +99,6 @@ export class JmxBackend implements VibeBackend {
   }
 
   async close(): Promise<void> {
-    this.#platform.stop();
     await Promise.all([this.#rmi?.close(), this.#jolokia.close()]);
   }
 }

@@ -1,7 +1,7 @@
 import { VibeError } from '@vibe/api';
 
 /** Each way a request can fail, and the exception that a JVM throws for it. */
-const JAVA_CLASSES = {
+export const JAVA_CLASSES = {
   MALFORMED_NAME: 'javax.management.MalformedObjectNameException',
   INSTANCE_EXISTS: 'javax.management.InstanceAlreadyExistsException',
   INSTANCE_NOT_FOUND: 'javax.management.InstanceNotFoundException',
@@ -31,6 +31,11 @@ export class JmxError extends VibeError {
   get javaClass(): string {
     return JAVA_CLASSES[this.kind];
   }
+}
+
+/** Whether a bean failed by throwing a `JmxError` of this kind. */
+export function isCausedBy(error: JmxError | undefined, kind: JmxErrorKind): boolean {
+  return error?.cause instanceof JmxError && error.cause.kind === kind;
 }
 
 /** The message of anything that was thrown, even of what cannot be turned into a string. */

@@ -1,47 +1,37 @@
-import { constants, PerformanceObserver } from 'node:perf_hooks';
+import { runtimeFigures } from '@vibe/api/backend';
 import type { MBean } from '../server/bean.js';
-import { attribute, platformBean, total } from './platform-bean.js';
+import { heapSpaces, isYoung } from './heap-spaces.js';
+import { attribute, constant, known, platformBean, total } from './platform-bean.js';
 
-/** Counts garbage collections. Node tells of them only as they happen, so the totals run from `start()`. */
-export class Collectors {
-  readonly #young = { name: 'Scavenge', description: 'Collections of the young generation', count: 0, milliseconds: 0 };
-  readonly #full = { name: 'Mark-Compact', description: 'Collections of the whole heap', count: 0, milliseconds: 0 };
-  readonly #observer = new PerformanceObserver((list) => {
-    for (const entry of list.getEntries()) {
-      const { kind } = (entry as { detail?: { kind?: number } }).detail ?? {};
-      const isYoung = kind === constants.NODE_PERFORMANCE_GC_MINOR;
-      const collector = isYoung ? this.#young : this.#full;
-      collector.milliseconds += entry.duration;
-      // The other kinds are steps towards a full collection.
-      if (isYoung || kind === constants.NODE_PERFORMANCE_GC_MAJOR) collector.count++;
-    }
+const COLLECTORS = [
+  { name: 'Scavenge', generation: 'young', description: 'Collections of the young generation' },
+  { name: 'Mark-Compact', generation: 'full', description: 'Collections of the whole heap' },
+] as const;
+
+/** The names of the collectors that free a space of the heap. */
+export function collectorsOf(space: string): string[] {
+  return COLLECTORS.filter(({ generation }) => generation === 'full' || isYoung(space)).map(({ name }) => name);
+}
+
+export function collectorBeans(): [string, MBean][] {
+  return COLLECTORS.map(({ name, generation, description }) => {
+    const totals = () => runtimeFigures.collectors()[generation];
+    const pools = () => [...heapSpaces().keys()].filter((space) => collectorsOf(space).includes(name));
+    const bean = platformBean({
+      interfaces: ['java.lang.management.GarbageCollectorMXBean', 'java.lang.management.MemoryManagerMXBean'],
+      description,
+      attributes: {
+        Name: attribute('string', "V8's name for the collector", () => name),
+        Valid: constant(true),
+        MemoryPoolNames: attribute('string[]', 'The spaces that it frees', pools),
+        CollectionCount: total('How many there were', () => known(totals().collections)),
+        CollectionTime: total(
+          'How long they paused the process',
+          () => known(Math.round(totals().pauseTime)),
+          'milliseconds',
+        ),
+      },
+    });
+    return [name, bean];
   });
-
-  start(): void {
-    this.#observer.observe({ entryTypes: ['gc'] });
-  }
-
-  stop(): void {
-    this.#observer.disconnect();
-  }
-
-  beans(): [string, MBean][] {
-    return [this.#young, this.#full].map((collector) => [
-      collector.name,
-      platformBean({
-        interfaces: ['java.lang.management.GarbageCollectorMXBean', 'java.lang.management.MemoryManagerMXBean'],
-        description: collector.description,
-        attributes: {
-          Name: attribute('string', "V8's name for the collector", () => collector.name),
-          Valid: attribute('boolean', 'Always true', () => true),
-          CollectionCount: total('How many there were since the backend started', () => collector.count),
-          CollectionTime: total(
-            'How long they paused the process',
-            () => Math.round(collector.milliseconds),
-            'milliseconds',
-          ),
-        },
-      }),
-    ]);
-  }
 }

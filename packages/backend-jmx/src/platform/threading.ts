@@ -1,91 +1,89 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { performance } from 'node:perf_hooks';
+import { NodeProbes } from '@vibe/api';
+import { JmxError } from '../errors.js';
 import type { MBean, MBeanParameterInfo } from '../server/bean.js';
-import type { CompositeType, MBeanValue } from '../server/types.js';
-import { attribute, platformBean, total, UNAVAILABLE, type Operation } from './platform-bean.js';
+import type { MBeanType, MBeanValue } from '../server/types.js';
+import { action, attribute, constant, platformBean, total, UNAVAILABLE, unsupported } from './platform-bean.js';
+import type { Operation } from './platform-bean.js';
+import { ownThreadId, THREAD_INFO, threadIds, threadInfo, threadTimes } from './thread-info.js';
 
-const STACK_FRAME: CompositeType = {
-  kind: 'composite',
-  name: 'java.lang.StackTraceElement',
-  items: { className: 'string', fileName: 'string', lineNumber: 'int', methodName: 'string', nativeMethod: 'boolean' },
-};
+/** Over a shorter span, the requests of the client that asks would make the loop look busy. */
+const MIN_STATE_SPAN_MS = 500;
 
-const THREAD_INFO: CompositeType = {
-  kind: 'composite',
-  name: 'java.lang.management.ThreadInfo',
-  items: {
-    threadId: 'long',
-    threadName: 'string',
-    threadState: 'string',
-    blockedCount: 'long',
-    blockedTime: 'long',
-    waitedCount: 'long',
-    waitedTime: 'long',
-    lockName: 'string',
-    lockOwnerId: 'long',
-    lockOwnerName: 'string',
-    inNative: 'boolean',
-    suspended: 'boolean',
-    stackTrace: { kind: 'array', of: STACK_FRAME },
-  },
-};
+const ID: MBeanParameterInfo = { name: 'id', type: 'long' };
+const IDS: MBeanParameterInfo = { name: 'ids', type: 'long[]' };
+const DEPTH: MBeanParameterInfo = { name: 'maxDepth', type: 'int', description: 'There are no stack traces to cut' };
+const LOCKS: MBeanParameterInfo[] = [
+  { name: 'lockedMonitors', type: 'boolean', description: 'JavaScript has none' },
+  { name: 'lockedSynchronizers', type: 'boolean', description: 'JavaScript has none' },
+];
+const THREAD_INFOS: MBeanType = { kind: 'array', of: THREAD_INFO };
 
-/** The threads of the process on Linux. Elsewhere only the main one is known. */
-function threadIds(): number[] {
-  try {
-    return readdirSync('/proc/self/task').map(Number);
-  } catch {
-    return [process.pid];
-  }
+function checkedId(id: MBeanValue): number {
+  if (Number(id) > 0) return Number(id);
+  throw new JmxError('INVALID_ARGUMENT', `A thread's id must be positive, not ${Number(id)}`);
 }
 
-function threadInfo(id: MBeanValue): Record<string, unknown> | null {
-  const threadId = Number(id);
-  let status = '';
-  try {
-    status = readFileSync(`/proc/self/task/${threadId}/status`, 'utf8');
-  } catch {
-    if (threadId !== process.pid) return null;
-  }
-  const field = (name: string): string | undefined => new RegExp(`^${name}:\\s*(.*)`, 'm').exec(status)?.[1];
-  return {
-    threadId,
-    threadName: threadId === process.pid ? 'main' : `${field('Name')} ${threadId}`,
-    threadState: (field('State') ?? 'R').startsWith('R') ? 'RUNNABLE' : 'WAITING',
-    // Java counts waits for a monitor here, and there are none.
-    blockedCount: 0,
-    blockedTime: UNAVAILABLE,
-    waitedCount: Number(field('voluntary_ctxt_switches') ?? UNAVAILABLE),
-    waitedTime: UNAVAILABLE,
-    lockOwnerId: UNAVAILABLE,
-    inNative: threadId !== process.pid,
-    suspended: false,
-    stackTrace: [],
+function query(
+  name: string,
+  description: string,
+  parameters: MBeanParameterInfo[],
+  returns: MBeanType,
+  answer: (first: MBeanValue) => unknown,
+): Operation {
+  const run = (...args: MBeanValue[]): unknown => {
+    const depth = Number(args[parameters.indexOf(DEPTH)] ?? 0);
+    if (depth < 0) throw new JmxError('INVALID_ARGUMENT', `maxDepth must not be negative, as ${depth} is`);
+    return answer(args[0] ?? null);
+  };
+  return { name, description, parameters, returns, impact: 'read', run };
+}
+
+/** The thread that answers is always running while it does, so its state is what its event loop mostly did of late. */
+function busyOfLate(): () => boolean | undefined {
+  const utilization = NodeProbes.eventLoopUtilization().create();
+  let share = utilization.sample();
+  let readAt = -Infinity;
+  return () => {
+    if (performance.now() - readAt >= MIN_STATE_SPAN_MS) [share, readAt] = [utilization.sample(), performance.now()];
+    return share === undefined ? undefined : share > 0.5;
   };
 }
 
-function threadInfoOperations(): Operation[] {
-  const depth: MBeanParameterInfo = {
-    name: 'maxDepth',
-    type: 'int',
-    description: 'Ignored, as there are no stack traces',
-  };
-  const common = { name: 'getThreadInfo', description: "A thread's name and state", impact: 'read' } as const;
-  return [[], [depth]].flatMap((rest): Operation[] => [
-    { ...common, parameters: [{ name: 'id', type: 'long' }, ...rest], returns: THREAD_INFO, run: threadInfo },
-    {
-      ...common,
-      parameters: [{ name: 'ids', type: 'long[]' }, ...rest],
-      returns: { kind: 'array', of: THREAD_INFO },
-      run: (ids) => (ids as MBeanValue[]).map(threadInfo),
-    },
-  ]);
+function infoOperations(): Operation[] {
+  const isBusy = busyOfLate();
+  const infoOf = (id: MBeanValue) => threadInfo(checkedId(id), id === ownThreadId() ? isBusy() : undefined);
+  const infosOf = (ids: MBeanValue) => (ids as MBeanValue[]).map(infoOf);
+  const all = () => infosOf(threadIds()).filter((info) => info !== null);
+  const description = "A thread's name and state";
+  return [
+    ...[[], [DEPTH]].map((rest) => query('getThreadInfo', description, [ID, ...rest], THREAD_INFO, infoOf)),
+    ...[[], [DEPTH], LOCKS, [...LOCKS, DEPTH]].map((rest) =>
+      query('getThreadInfo', description, [IDS, ...rest], THREAD_INFOS, infosOf),
+    ),
+    ...[LOCKS, [...LOCKS, DEPTH]].map((parameters) =>
+      query('dumpAllThreads', "Every thread's name and state", parameters, THREAD_INFOS, all),
+    ),
+    ...['findDeadlockedThreads', 'findMonitorDeadlockedThreads'].map((name) =>
+      query(name, 'Always null, as JavaScript has no monitors and no locks with an owner', [], 'long[]', () => null),
+    ),
+  ];
 }
 
 export function threadingBean(): MBean {
   let live = new Set<number>();
   let peak = 0;
   let seen = 0;
-  const no = (description: string) => attribute('boolean', description, () => false);
+  let isTimed = true;
+  const canTime = threadTimes(process.pid) !== undefined;
+  const ifTimeable = <T>(answer: () => T): T => {
+    if (canTime) return answer();
+    throw new JmxError('UNSUPPORTED', "Only Linux tells a thread's processor time");
+  };
+  const timeOf = (kind: 'cpu' | 'user', id: MBeanValue) =>
+    ifTimeable(() => (isTimed ? threadTimes(checkedId(id))?.[kind] : undefined) ?? UNAVAILABLE);
+  const ownTime = (description: string, kind: 'cpu' | 'user') =>
+    total(description, () => timeOf(kind, ownThreadId()), 'nanoseconds');
   return platformBean({
     interfaces: ['java.lang.management.ThreadMXBean'],
     description: "The threads of the process: the main one, workers, and V8's and libuv's own",
@@ -101,20 +99,25 @@ export function threadingBean(): MBean {
       PeakThreadCount: attribute('int', 'The most that any read has seen', () => peak),
       TotalStartedThreadCount: total('How many different ones the reads have seen', () => seen),
       AllThreadIds: attribute('long[]', "The system's ids for them", () => [...live]),
-      ThreadCpuTimeSupported: no('Always false'),
-      ThreadContentionMonitoringSupported: no('Always false'),
+      ThreadCpuTimeSupported: attribute('boolean', 'True on Linux', () => canTime),
+      CurrentThreadCpuTimeSupported: attribute('boolean', 'True on Linux', () => canTime),
+      ThreadCpuTimeEnabled: {
+        ...attribute('boolean', 'While it is false, the times read -1', () => ifTimeable(() => isTimed)),
+        write: (enabled) => ifTimeable(() => (isTimed = enabled === true)),
+      },
+      CurrentThreadCpuTime: ownTime('Processor time of the thread that runs the backend', 'cpu'),
+      CurrentThreadUserTime: ownTime('The part of that in user mode', 'user'),
+      ThreadContentionMonitoringSupported: constant(false),
+      ThreadContentionMonitoringEnabled: unsupported('boolean', 'Waits are not timed', { writable: true }),
+      // The true answer, that a thread holds none, is always known.
+      ObjectMonitorUsageSupported: constant(true),
+      SynchronizerUsageSupported: constant(true),
     },
     operations: [
-      ...threadInfoOperations(),
-      // Listing findDeadlockedThreads too would make JConsole ask about locks.
-      {
-        name: 'findMonitorDeadlockedThreads',
-        description: 'Always null, as JavaScript has no monitors',
-        parameters: [],
-        returns: 'long[]',
-        impact: 'read',
-        run: () => null,
-      },
+      ...infoOperations(),
+      query('getThreadCpuTime', "A thread's processor time, in nanoseconds", [ID], 'long', (id) => timeOf('cpu', id)),
+      query('getThreadUserTime', 'The part of that in user mode', [ID], 'long', (id) => timeOf('user', id)),
+      action('resetPeakThreadCount', 'Sets the peak to the count now', () => (peak = live.size)),
     ],
   });
 }

@@ -1,4 +1,4 @@
-import { JmxError, type JmxErrorKind } from '../errors.js';
+import { isCausedBy, JAVA_CLASSES, JmxError, type JmxErrorKind } from '../errors.js';
 import { Thrown } from '../jrmp/calls.js';
 import { defineClass } from '../serialization/define.js';
 import { EXCEPTION, javaThrowable, RUNTIME_EXCEPTION } from '../serialization/jdk.js';
@@ -41,6 +41,8 @@ const FORMS: Record<JmxErrorKind, Form> = {
   ACCESS_DENIED: { uid: 0x5f74dc826f65d637n, parent: RUNTIME_EXCEPTION },
 };
 
+const REFUSALS = ['UNSUPPORTED', 'INVALID_ARGUMENT'] as const;
+
 const ILLEGAL_ARGUMENT = defineClass(
   'java.lang.IllegalArgumentException',
   FORMS.INVALID_ARGUMENT.uid,
@@ -68,7 +70,15 @@ export function rethrowForJava(error: unknown): never {
       runtimeException: javaThrowable(ILLEGAL_ARGUMENT, error.message),
     });
   }
-  const { uid, parent, wraps } = FORMS[error.kind];
-  const type = defineClass(error.javaClass, uid, { parent, fields: wraps && { [wraps.field]: wraps.declared.name } });
-  throw new Thrown(type, error.message, wraps && { [wraps.field]: javaThrowable(wraps.actual, error.message) });
+  // A bean's own refusal keeps its class inside a RuntimeMBeanException, where Java's proxies look for it.
+  const refusal = REFUSALS.find((kind) => FORMS[error.kind].wraps && isCausedBy(error, kind));
+  const kind = refusal ? 'ATTRIBUTE_FAILED' : error.kind;
+  const { wraps } = FORMS[kind];
+  const fields = wraps && { [wraps.field]: javaThrowable(refusal ? classOf(refusal) : wraps.actual, error.message) };
+  throw new Thrown(classOf(kind), error.message, fields);
+}
+
+function classOf(kind: JmxErrorKind): JavaClass {
+  const { uid, parent, wraps } = FORMS[kind];
+  return defineClass(JAVA_CLASSES[kind], uid, { parent, fields: wraps && { [wraps.field]: wraps.declared.name } });
 }

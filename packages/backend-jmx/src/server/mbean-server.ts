@@ -1,5 +1,5 @@
 import { type Handle, handleOf, reportError, TimeSlice } from '@vibe/api';
-import { excerpt, JmxError, messageOf } from '../errors.js';
+import { excerpt, isCausedBy, JmxError, messageOf } from '../errors.js';
 import { ObjectName } from '../names/object-name.js';
 import {
   ATTRIBUTE_CHANGE,
@@ -127,8 +127,11 @@ export class MBeanServer implements MBeanConnection {
     const info = isThenable(fresh) ? await fresh : fresh;
     const names = attributes ?? info.attributes.filter(({ readable }) => readable !== false).map(({ name }) => name);
     const results = names.map((attribute) => readAttribute(bean, info, attribute));
-    if (!results.some(isThenable)) return results as AttributeResult[];
-    return Promise.all(results.map((result) => Promise.resolve(result)));
+    const settled = results.some(isThenable)
+      ? await Promise.all(results.map((result) => Promise.resolve(result)))
+      : (results as AttributeResult[]);
+    // One that the bean lists only because a Java interface has it must not fail a read of all.
+    return attributes ? settled : settled.filter(({ error }) => !isCausedBy(error, 'UNSUPPORTED'));
   }
 
   async setAttribute(name: string | ObjectName, attribute: string, value: unknown): Promise<void> {
