@@ -36,7 +36,7 @@ export function refuse(response: ServerResponse, status: number, text: string, h
 export function refuseMalformed(request: IncomingMessage, response: ServerResponse): boolean {
   const { headers, rawHeaders, httpVersion, url = '' } = request;
   const hosts = rawHeaders.filter((_, at) => at % 2 === 1 && rawHeaders[at - 1]?.toLowerCase() === 'host');
-  const isNamed = (hosts.length > 0 || httpVersion !== '1.1') && !/^https?:\/\/(?:[:/?]|$)/i.test(url);
+  const isNamed = ('host' in headers || httpVersion !== '1.1') && !/^https?:\/\/(?:[:/?]|$)/i.test(url);
   const isValid = hosts.length < 2 && [...hosts, targetOf(request).host].every((host) => HOST.test(host));
   const coding = headers['transfer-encoding']?.toLowerCase() ?? '';
   const closing = request.httpVersionMajor === 1 ? { Connection: 'close' } : {};
@@ -49,9 +49,10 @@ export function refuseMalformed(request: IncomingMessage, response: ServerRespon
 /** Refuses another method, or a precondition that fails for an answer with no ETag. Returns whether it did. */
 export function refuseUnfit(request: IncomingMessage, response: ServerResponse, methods: readonly string[]): boolean {
   const { method = '', headers } = request;
-  const [Allow, wantsNone] = [methods.join(', '), headers['if-none-match'] === '*'];
+  const wantsNone = headers['if-none-match'] === '*';
   const fails = (headers['if-match'] ?? '*') !== '*' || (wantsNone && method === 'POST');
-  if (!methods.includes(method)) refuse(response, 405, `This address takes ${Allow}.`, { Allow });
+  const mend = `This address takes ${methods.filter((each) => each !== 'HEAD').join(' and ')}.`;
+  if (!methods.includes(method)) refuse(response, 405, mend, { Allow: methods.join(', ') });
   else if (fails) refuse(response, 412, 'The precondition does not hold.');
   else if (wantsNone) response.writeHead(304, { 'Cache-Control': 'no-store' }).end();
   else return false;
