@@ -1,6 +1,6 @@
-import { readFileSync } from 'node:fs';
 import { JmxBackend } from '../backend.js';
-import { invalid, messageOf } from '../errors.js';
+import { Variables } from '../environment/variables.js';
+import { invalid } from '../errors.js';
 import { isLoopback, type JmxRole } from '../server/access.js';
 
 function toPort(text: string): number {
@@ -11,16 +11,8 @@ function toPort(text: string): number {
 /** The backend that the `VIBE_JMX_` variables describe. An error names the variable at fault. */
 export function backendFrom(environment: NodeJS.ProcessEnv): JmxBackend {
   const builder = JmxBackend.builder();
-  /** An empty variable counts as unset. */
-  const read = <T>(suffix: string, use: (text: string) => T): T | undefined => {
-    const text = environment[`VIBE_JMX_${suffix}`];
-    try {
-      return text ? use(text) : undefined;
-    } catch (error) {
-      throw invalid(`VIBE_JMX_${suffix}: ${messageOf(error)}`);
-    }
-  };
-  const file = (path: string): string => readFileSync(path, 'utf8');
+  const variables = new Variables('VIBE_JMX_', environment);
+  const read = variables.read.bind(variables);
 
   read('PORT', (port) => builder.withPort(port === 'false' ? false : toPort(port)));
   read('HTTP_PORT', (port) => builder.withHttpPort(toPort(port)));
@@ -31,16 +23,16 @@ export function backendFrom(environment: NodeJS.ProcessEnv): JmxBackend {
   if (advertisedPort !== undefined && !advertised)
     throw invalid('VIBE_JMX_ADVERTISED_PORT needs VIBE_JMX_ADVERTISED_HOST.');
 
-  const password = read('PASSWORD', String) ?? read('PASSWORD_FILE', (path) => file(path).replace(/\r?\n$/, ''));
-  const role = read('ROLE', toRole) ?? 'readwrite';
-  const user = read('USER', (user) => builder.addUser(user, password ?? missing('VIBE_JMX_PASSWORD'), role));
-  if (!user && (password !== undefined || environment.VIBE_JMX_ROLE)) missing('VIBE_JMX_USER');
+  const password = variables.secret('PASSWORD');
+  const role = read('ROLE', toRole);
+  const user = read('USER', (user) =>
+    builder.addUser(user, password ?? missing('VIBE_JMX_PASSWORD'), role ?? 'readwrite'),
+  );
+  if (!user && (password !== undefined || role)) missing('VIBE_JMX_USER');
   const anonymous = read('ANONYMOUS', (role) => builder.allowAnonymous(toRole(role)));
 
-  const cert = read('TLS_CERT', file);
-  const tls = read('TLS_KEY', (path) =>
-    builder.withTls({ key: file(path), cert: cert ?? missing('VIBE_JMX_TLS_CERT') }),
-  );
+  const cert = variables.file('TLS_CERT', String);
+  const tls = variables.file('TLS_KEY', (key) => builder.withTls({ key, cert: cert ?? missing('VIBE_JMX_TLS_CERT') }));
   if (cert !== undefined && !tls) missing('VIBE_JMX_TLS_KEY');
 
   if (host && !isLoopback(host) && !user && !anonymous) {

@@ -1,5 +1,6 @@
 import { isMainThread } from 'node:worker_threads';
 import { reportError } from '@vibe/api';
+import { untilLogged } from '../environment/pm2.js';
 import { backendFrom } from './environment.js';
 
 /** Inherited by child processes, whose agents then leave the port to their parent. */
@@ -19,13 +20,17 @@ export async function startAgent(): Promise<void> {
   if (!isMainThread || process.env[MARKER]) return;
   process.env[MARKER] = String(process.pid);
   stopPassingOn();
+  const logged = untilLogged();
+  const report = (source: string) => (error: unknown) => logged.then(() => reportError(error, source));
   try {
     const jmx = backendFrom(process.env);
-    await jmx.start();
+    // One port may be open though the other is not, and one that is taken is tried again.
+    await jmx.start().catch(report('The JMX agent'));
+    await logged;
     // Unlike a write to the stream, this survives a closed stderr.
     if (jmx.url) console.error(`Vibe: JMX on ${jmx.url}`);
     if (jmx.httpPort) console.error(`Vibe: Jolokia on port ${jmx.httpPort}, at /jolokia`);
   } catch (error) {
-    reportError(error, 'The JMX agent did not start');
+    await report('The JMX agent did not start')(error);
   }
 }
