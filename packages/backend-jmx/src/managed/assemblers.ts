@@ -1,7 +1,8 @@
 import { EventEmitter } from 'node:events';
 import { invalid } from '../errors.js';
+import { decoratedMembersOf, describeDecorated } from './decorated.js';
 import type { AttributeDescription, ManagedDescription, OperationDescription } from './description.js';
-import { decoratedMembersOf, describeDecorated, isDecorated } from './metadata.js';
+import { isDecorated } from './metadata.js';
 import { chainOf, classNameOf, findProperty } from './objects.js';
 
 /** Decides which members of an object show. `key` is the object's key in a map, if it came in one. */
@@ -26,8 +27,16 @@ function isScalar(value: unknown): boolean {
   return ['boolean', 'number', 'bigint', 'string'].includes(typeof value) || value instanceof Date;
 }
 
+/** Nobody has said that a function which the property comes to hold is a getter, so a read does not call it. */
+function describeProperty(key: string, property: TypedPropertyDescriptor<unknown>): AttributeDescription {
+  const writable = !!property.set || (property.writable && isScalar(property.value));
+  return property.set && !property.get
+    ? { writable }
+    : { writable, get: (object): unknown => Reflect.get(object, key) };
+}
+
 /** These members, each as its decorator describes it, or else as it is found. */
-function describeNamed(object: object, names: readonly string[]): ManagedDescription {
+function describeNamed(object: object, names: readonly string[], hidden = new Set<unknown>()): ManagedDescription {
   const decorated = describeDecorated(object);
   const decoratedMembers = decoratedMembersOf(object);
   const attributes = new Map<string, AttributeDescription>();
@@ -38,8 +47,11 @@ function describeNamed(object: object, names: readonly string[]): ManagedDescrip
     if (member?.decorator === 'ManagedAttribute') attributes.set(member.name, decorated.attributes[member.name]!);
     else if (member) operations.set(member.name, decorated.operations[member.name]!);
     else if (typeof property?.value === 'function') operations.set(key, {});
-    else if (property)
-      attributes.set(key, { writable: !!property.set || (property.writable && isScalar(property.value)) });
+    else if (property) attributes.set(key, describeProperty(key, property));
+  }
+  for (const { key, name, isSetterMethod } of decoratedMembers) {
+    const isLeftOut = isSetterMethod && hidden.has(key) && attributes.has(name);
+    if (isLeftOut) attributes.set(name, { ...attributes.get(name), writable: false, set: undefined });
   }
   return { attributes: Object.fromEntries(attributes), operations: Object.fromEntries(operations) };
 }
@@ -84,6 +96,7 @@ export const Assemblers = {
         return describeNamed(
           object,
           publicNames(object).filter((name) => !hidden.has(name)),
+          hidden,
         );
       },
     };

@@ -2,6 +2,7 @@ import { invalid } from '../errors.js';
 import type { ManagedAttributeOptions, ManagedOperationOptions, ManagedResourceOptions } from './description.js';
 import { checkOptions, RESOURCE_OPTIONS } from './members.js';
 import { recordMember, recordResource, type DecoratedMember } from './metadata.js';
+import { isMethod } from './parameters.js';
 
 interface Renamed {
   /** What clients call it. Defaults to the member's name, less the `#` of a private one. */
@@ -25,7 +26,10 @@ export function ManagedResource(
   return (target) => recordResource(target.prototype as object, options);
 }
 
-/** Shows a field, an accessor, a getter, a setter or a method with no parameters as an attribute. */
+/**
+ * Shows a field, an accessor, a getter, a setter or a method with no parameters as an attribute. On both `getSize()`
+ * and `setSize(size)`, it makes one writable attribute of them.
+ */
 export function ManagedAttribute(
   ...args: [options?: ManagedAttributeOptions & Renamed]
 ): ManagedMemberDecorator<ClassMemberDecoratorContext> {
@@ -51,7 +55,7 @@ function memberDecorator(
   given: (ManagedAttributeOptions | ManagedOperationOptions) & Renamed,
 ): ManagedMemberDecorator<ClassMemberDecoratorContext> {
   const { name: givenName, ...options } = given;
-  return (target: unknown, where: ClassMemberDecoratorContext | string | symbol) => {
+  return (target: unknown, where: ClassMemberDecoratorContext | string | symbol, descriptor?: PropertyDescriptor) => {
     const context = typeof where === 'object' ? where : undefined;
     const key = typeof where === 'object' ? where.name : where;
     if (context ? context.static : typeof target === 'function') {
@@ -60,7 +64,8 @@ function memberDecorator(
     const name = givenName ?? (typeof key === 'string' ? key.slice(context?.private ? 1 : 0) : undefined);
     if (!name) throw invalid(`@${decorator} on ${String(key)} needs a name in its options.`);
 
-    const member: DecoratedMember = { decorator, name, key, options };
+    const seen: unknown = context ? context.kind === 'method' && target : descriptor?.value;
+    const member: DecoratedMember = { decorator, name, key, options, original: isMethod(seen) ? seen : undefined };
     if (!context) return recordMember(target as object, member);
     const access = context.private ? { ...context.access, isField: context.kind === 'field' } : undefined;
     const recorded = { ...member, access };

@@ -1,10 +1,10 @@
 import { type Handle, handleOf, reportError } from '@vibe/api';
+import { isThenable } from '@vibe/api/backend';
 import { excerpt, invalid, JmxError } from '../errors.js';
 import type { ObjectName } from '../names/object-name.js';
 import type { MBeanRegistration } from '../server/bean.js';
 import { DELEGATE_NAME } from '../server/delegate.js';
 import type { MBeanServer } from '../server/mbean-server.js';
-import { isThenable } from '../server/members.js';
 import { detect, membersOf, type AutodetectOptions, type Member } from './autodetect.js';
 import type { ManagedDescription } from './description.js';
 import { ExportedBean } from './exported-bean.js';

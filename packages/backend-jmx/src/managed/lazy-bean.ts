@@ -1,3 +1,4 @@
+import { inBackground } from '@vibe/api/backend';
 import { invalid } from '../errors.js';
 import type { MBean, MBeanInfo, MBeanOperationInfo, MBeanRegistration } from '../server/bean.js';
 import type { MBeanValue } from '../server/types.js';
@@ -60,7 +61,8 @@ export class LazyBean implements MBean {
 
   /** Requests that come at once share one run of the factory. After a failure, the next request tries again. */
   #obtain(): Promise<MBean> {
-    return (this.#creating ??= this.#create()
+    // The object outlives the request that happens to be its first.
+    return (this.#creating ??= inBackground(this.#create)
       .then((bean) => this.#adopt(bean))
       .catch((error: unknown) => {
         this.#creating = undefined;

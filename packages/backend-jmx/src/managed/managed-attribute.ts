@@ -1,5 +1,6 @@
+import { isThenable } from '@vibe/api/backend';
 import type { AttributeChange, MBeanAttributeInfo } from '../server/bean.js';
-import { isThenable, withDeadline } from '../server/members.js';
+import { withDeadline } from '../server/members.js';
 import { typeOf, type MBeanValue } from '../server/types.js';
 import { conform } from '../server/values.js';
 import type { BoundAttribute } from './members.js';

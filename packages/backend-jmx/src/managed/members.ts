@@ -3,7 +3,8 @@ import { invalid, messageOf } from '../errors.js';
 import type { MBeanAttributeInfo, MBeanOperationInfo, MBeanParameterInfo } from '../server/bean.js';
 import { expand, type MBeanType, type MBeanValue } from '../server/types.js';
 import type { AttributeDescription, OperationDescription } from './description.js';
-import { assign, findProperty, valueOf } from './objects.js';
+import { assign, findProperty } from './objects.js';
+import { checkReadable, isMethod, isSetter, parameterCount, valueOf } from './parameters.js';
 
 export const RESOURCE_OPTIONS = ['objectName', 'description', 'notifications', 'restricted'];
 const ATTRIBUTE_OPTIONS = ['description', 'type', 'unit', 'writable', 'cacheFor', 'get', 'set'];
@@ -82,10 +83,14 @@ export function bindAttribute(
   const property = findProperty(object, name);
   // `in` as well, as a proxy may have a property that it does not describe.
   const exists = property !== undefined || (name in object && !(name in Object.prototype));
-  const readable = described.get !== undefined || (exists && !(property?.set && !property.get));
+  const isWriteOnly = property?.set
+    ? !property.get
+    : described.set !== undefined && isSetter(object, name, property?.value);
+  const readable = described.get !== undefined || (exists && !isWriteOnly);
   if (!exists && !described.get && !described.set) {
     throw invalid(`${what} is no property of the object. Check its name, or describe it with get.`);
   }
+  if (readable && !described.get) checkReadable(object, name, property?.value);
   const canAssign = property ? property.set || (property.writable && typeof property.value !== 'function') : exists;
   if (info.writable && !described.set && !canAssign) {
     throw invalid(`${what} is declared writable, but has no setter. Describe it with set.`);
@@ -95,7 +100,7 @@ export function bindAttribute(
     info: { ...info, readable },
     isTyped: described.type !== undefined,
     cacheMs: described.cacheFor === undefined ? undefined : toMilliseconds(described.cacheFor, `cacheFor of ${name}`),
-    get: () => (described.get ? described.get(object) : valueOf(object, Reflect.get(object, name))),
+    get: () => (described.get ? described.get(object) : valueOf(object, name, Reflect.get(object, name))),
     set: (value) => (described.set ? described.set(object, value) : assign(object, name, value)),
   };
 }
@@ -111,13 +116,13 @@ export function bindOperation(
     return { info, invoke: (args) => described.invoke?.(object, ...args) };
   }
   const method: unknown = Reflect.get(object, name);
-  if (typeof method !== 'function') {
+  if (!isMethod(method)) {
     throw invalid(
       `The operation ${name} of ${owner} is no method of the object. Check its name, or describe it with invoke.`,
     );
   }
   return {
-    info: operationInfo(owner, name, described, method.length),
+    info: operationInfo(owner, name, described, parameterCount(object, name, method)),
     // Looked up at each call, so that a method which has been wrapped since is called as the application calls it.
     invoke: (args): unknown => Reflect.apply(Reflect.get(object, name) as () => unknown, object, args),
   };

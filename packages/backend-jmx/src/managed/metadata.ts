@@ -1,17 +1,9 @@
-import { invalid } from '../errors.js';
-import type {
-  AttributeDescription,
-  ManagedAttributeOptions,
-  ManagedDescription,
-  ManagedOperationOptions,
-  ManagedResourceOptions,
-  OperationDescription,
-} from './description.js';
-import { unknownParameters } from './members.js';
-import { assign, chainOf, classNameOf, findProperty, valueOf } from './objects.js';
+import type { ManagedAttributeOptions, ManagedOperationOptions, ManagedResourceOptions } from './description.js';
+import { chainOf } from './objects.js';
+import type { Method } from './parameters.js';
 
 /** How to reach a member, and whether clients may write to it unless its options say. */
-interface Access {
+export interface Access {
   get?(object: object): unknown;
   set?(object: object, value: unknown): void;
   readonly isField: boolean;
@@ -24,6 +16,8 @@ export interface DecoratedMember {
   readonly options: ManagedAttributeOptions & ManagedOperationOptions;
   /** For a private member, which its key does not reach. */
   readonly access?: Access;
+  /** The method as the decorator saw it. Another decorator may have wrapped it since. */
+  readonly original?: Method;
 }
 
 // Both by prototype, so that a proxy of an instance is managed as the instance is.
@@ -49,7 +43,7 @@ export function resourceOptionsOf(object: object): ManagedResourceOptions {
   return chainOf(object).reduceRight((options, link) => ({ ...options, ...resources.get(link) }), {});
 }
 
-export function decoratedMembersOf(object: object): DecoratedMember[] {
+export function recordedMembersOf(object: object): DecoratedMember[] {
   return [
     ...new Set(
       chainOf(object)
@@ -57,67 +51,4 @@ export function decoratedMembersOf(object: object): DecoratedMember[] {
         .flatMap((link) => [...(members.get(link) ?? [])]),
     ),
   ];
-}
-
-/** The decorators of an object's members, as a plain description. */
-export function describeDecorated(object: object): Required<Pick<ManagedDescription, 'attributes' | 'operations'>> {
-  // Options on a getter, on its setter and on an override in a subclass all add up.
-  const merged = new Map<string, DecoratedMember & { access: Access }>();
-  for (const member of decoratedMembersOf(object)) {
-    const id = `${member.decorator} ${member.name}`;
-    const before = merged.get(id);
-    const access = member.access ? { ...before?.access, ...member.access } : publicAccess(object, member.key);
-    merged.set(id, { ...member, options: { ...before?.options, ...member.options }, access });
-  }
-  const attributes: [string, AttributeDescription][] = [];
-  const operations: [string, OperationDescription][] = [];
-  for (const { decorator, name, options, access } of merged.values()) {
-    if (decorator === 'ManagedAttribute') attributes.push([name, attributeOf(object, name, options, access)]);
-    else operations.push([name, operationOf(object, name, options, access)]);
-  }
-  return { attributes: Object.fromEntries(attributes), operations: Object.fromEntries(operations) };
-}
-
-function publicAccess(object: object, key: string | symbol): Access {
-  // A field that has no value yet may have no property either.
-  const property = findProperty(object, key) ?? { value: undefined };
-  const isField = 'value' in property;
-  const canSet = isField ? typeof property.value !== 'function' : property.set !== undefined;
-  return {
-    get: isField || property.get ? (target): unknown => Reflect.get(target, key) : undefined,
-    set: canSet ? (target, value) => assign(target, key, value) : undefined,
-    isField,
-  };
-}
-
-function attributeOf(
-  object: object,
-  name: string,
-  options: ManagedAttributeOptions,
-  access: Access,
-): AttributeDescription {
-  const writable = options.writable ?? (access.set !== undefined && !access.isField);
-  if (writable && !access.set) throw invalid(`${classNameOf(object)}.${name} is declared writable, but has no setter.`);
-  return {
-    ...options,
-    writable,
-    get: access.get && ((target) => valueOf(target, access.get?.(target))),
-    set: writable ? (target, value) => access.set?.(target, value) : undefined,
-  };
-}
-
-function operationOf(
-  object: object,
-  name: string,
-  options: ManagedOperationOptions,
-  access: Access,
-): OperationDescription {
-  const method = access.get?.(object);
-  if (typeof method !== 'function')
-    throw invalid(`${classNameOf(object)}.${name} has @ManagedOperation, but is no method.`);
-  return {
-    ...options,
-    parameters: options.parameters ?? unknownParameters(method.length),
-    invoke: (target, ...args): unknown => Reflect.apply(access.get?.(target) as () => unknown, target, args),
-  };
 }

@@ -28,11 +28,6 @@ export function classNameOf(object: object): string {
   return typeof name === 'string' && name !== '' ? name : 'Object';
 }
 
-/** A method counts as a getter, which is how an attribute can be `async`. */
-export function valueOf(object: object, member: unknown): unknown {
-  return typeof member === 'function' ? Reflect.apply(member, object, []) : member;
-}
-
 /** By assignment, which throws for a frozen object where `Reflect.set` would fail in silence. */
 export function assign(object: object, key: PropertyKey, value: unknown): void {
   (object as Record<PropertyKey, unknown>)[key] = value;

@@ -2,7 +2,7 @@ import { excerpt, invalid } from '../../errors.js';
 import type { MBean, MBeanInfo, MBeanOperationInfo, MBeanRegistration } from '../../server/bean.js';
 import type { MBeanValue } from '../../server/types.js';
 import { CHANGE_NOTIFICATION } from '../managed-bean.js';
-import { entriesOf, isObject, valueOf, type Named } from '../objects.js';
+import { entriesOf, isObject, type Named } from '../objects.js';
 
 /** pino, winston, or anything else with a `level`: a property, or a method that gets and sets it. */
 export interface LeveledLogger {
@@ -23,8 +23,10 @@ const OPERATIONS: readonly MBeanOperationInfo[] = [
   },
 ];
 
+/** A `level` that is a method, as bunyan's is, gets when it is given nothing. */
 function levelOf(logger: LeveledLogger): string | null {
-  const level = valueOf(logger, logger.level) as string | number | undefined;
+  const read: unknown = typeof logger.level === 'function' ? Reflect.apply(logger.level, logger, []) : logger.level;
+  const level = read as string | number | undefined;
   return level == null ? null : String(level);
 }
 
