@@ -69,6 +69,11 @@ describe('a total', () => {
     expect(total.cell('total', 5)).toBe(6);
   });
 
+  test('goes on from its last number after NaN', () => {
+    const total = seriesOf(TotalSeries, [0, 0], [1, 10], [2, NaN], [3, 50]);
+    expect(total.points('rate', 3)).toEqual([null, 10, null, 20]);
+  });
+
   test('shows no spike where a flush samples it a second time', () => {
     expect(seriesOf(TotalSeries, [0, 0], [1, 10], [1.1, 22]).points('rate', 1)).toEqual([null, 20]);
   });
@@ -111,6 +116,10 @@ describe('a value', () => {
     const value = seriesOf(ValueSeries, [0, { nan: NaN, deep: { big: 2n ** 60n }, text: 'x'.repeat(1e6) }]);
     expect([value.cell('nan', 0), value.cell('deep.big', 0)]).toEqual(['NaN', '1152921504606846976']);
     expect(value.cell('text', 0)).toBe(`${'x'.repeat(199)}…`);
+  });
+
+  test('has a gap for NaN, which replaces no number', () => {
+    expect(seriesOf(ValueSeries, [0, 5], [0.5, NaN], [1, NaN], [2, 6]).points('', 2)).toEqual([5, null, 6]);
   });
 
   test('loses a key that has left the window', () => {

@@ -20,7 +20,8 @@ export class Figure implements Column {
   set(slot: number, value: Scalar): void {
     this.slot = slot;
     this.value = typeof value === 'string' ? shorten(value, LONGEST_TEXT) : value;
-    if (typeof value !== 'string') this.line?.set(slot, Number(value));
+    // NaN is no value, so it takes no memory, and does not replace one that the slot has.
+    if (typeof value !== 'string' && !Number.isNaN(value)) this.line?.set(slot, Number(value));
   }
 
   toCell(): Cell {
@@ -40,6 +41,7 @@ export class RateFigure extends Figure {
   #baseTime = NaN;
 
   count(slot: number, time: number, total: number): void {
+    if (Number.isNaN(total)) return;
     if (slot !== this.#previousSlot) {
       this.#base = this.#previous;
       this.#baseTime = this.#previousTime;

@@ -168,6 +168,7 @@ export class HistogramSeries extends Series {
     for (const key of (this.#bands ??= bandsOf(snapshot))) {
       const figure = this.figure(key, 'value', Float32Array);
       const level = snapshot[key as 'p50'] ?? NaN;
+      if (Number.isNaN(level)) continue;
       // A flush splits a slot in two. The higher part stands for both, so that no spike is hidden.
       figure?.set(slot, figure.slot === slot ? Math.max(level, Number(figure.value)) : level);
     }
