@@ -1,12 +1,13 @@
 import type { BackendHandle, Check, Events, Histogram, Probe, SampledProbe, Target } from '@vibe/api';
 import type { TimeSampler, Value, VibeBackend } from '@vibe/api';
-import { JmxBackendBuilder } from './builder.js';
+import { inBackground } from '@vibe/api/backend';
+import { JmxBackendBuilder as Builder } from './builder.js';
 import { CheckBean, EventsBean } from './exports/event-beans.js';
 import { ExportBeans } from './exports/export-beans.js';
 import { HistogramBean } from './exports/histogram-bean.js';
 import { ProbeBean, SamplerBean } from './exports/probe-beans.js';
 import { HttpGate } from './http/gate.js';
-import type { GuardedEndpoint, GuardedHandler, GuardOptions, HttpHandler } from './http/types.js';
+import type { GuardedEndpoint, GuardedHandler, GuardOptions, MountableHandler } from './http/types.js';
 import { JolokiaConnector } from './jolokia/connector.js';
 import { registerPlatformBeans } from './platform/platform.js';
 import { RmiConnector } from './remote/connector.js';
@@ -14,16 +15,19 @@ import { AccessControl } from './server/access.js';
 import { MBeanServer } from './server/mbean-server.js';
 import type { JmxSettings } from './settings.js';
 
+export type JmxBackendBuilder = Builder<JmxBackend>;
+
 /** Shows a Vibe's exports and the process's own figures as MBeans, to JConsole and other JMX clients. */
 export class JmxBackend implements VibeBackend {
   readonly name = 'The JMX backend';
   /** The beans. Usable in the process too. */
   readonly server = new MBeanServer();
   /** Jolokia, to mount in an application's own server under any prefix. It needs a user or `allowAnonymous`. */
-  readonly handler: HttpHandler;
+  readonly handler: MountableHandler;
   readonly #platform = registerPlatformBeans(this.server);
   readonly #exports = new ExportBeans(this.server);
   readonly #intervalMs: number;
+  readonly #access: AccessControl;
   readonly #gate: HttpGate;
   readonly #jolokia: JolokiaConnector;
   readonly #rmi: RmiConnector | undefined;
@@ -32,14 +36,15 @@ export class JmxBackend implements VibeBackend {
     const { port } = settings;
     const access = new AccessControl(this.server, settings.users, settings.anonymous);
     this.#intervalMs = settings.intervalMs;
+    this.#access = access;
     this.#gate = new HttpGate(access, settings);
-    this.#jolokia = new JolokiaConnector(this.server, this.#gate, settings.httpPort);
+    this.#jolokia = new JolokiaConnector(this.server, this.#gate, settings);
     this.#rmi = port === false ? undefined : new RmiConnector(this.server, access, { ...settings, port });
     this.handler = this.#jolokia.handler;
   }
 
   static builder(): JmxBackendBuilder {
-    return new JmxBackendBuilder((settings) => new JmxBackend(settings));
+    return new Builder((settings) => new JmxBackend(settings));
   }
 
   /** The port for Java clients, once the backend is ready. */
@@ -62,9 +67,9 @@ export class JmxBackend implements VibeBackend {
     return this.#gate.guard(handler, options);
   }
 
-  /** A port that cannot be opened does not keep the other from opening. */
+  /** A port that cannot be opened does not keep the other from opening. One that is taken is tried again. */
   async start(): Promise<void> {
-    this.#platform.start();
+    inBackground(() => this.#platform.start());
     for (const result of await Promise.allSettled([this.#rmi?.start(), this.#jolokia.start()])) {
       if (result.status === 'rejected') throw result.reason;
     }
@@ -99,6 +104,8 @@ export class JmxBackend implements VibeBackend {
   }
 
   async close(): Promise<void> {
+    this.#gate.close();
+    this.#access.close();
     await Promise.all([this.#rmi?.close(), this.#jolokia.close()]);
   }
 }

@@ -1,7 +1,6 @@
 import { createSecureContext, type TlsOptions } from 'node:tls';
 import { inspect } from 'node:util';
 import { toMilliseconds, type Duration } from '@vibe/api';
-import type { JmxBackend } from './backend.js';
 import { invalid, messageOf } from './errors.js';
 import { checkOrigin } from './http/same-origin.js';
 import { isLoopback, OPEN_UP, type JmxRole } from './server/access.js';
@@ -23,12 +22,13 @@ function checkRole(role: JmxRole, method: string): JmxRole {
   throw invalid(`The role in ${method} must be 'readonly' or 'readwrite'.`);
 }
 
-export class JmxBackendBuilder {
+/** Collects and checks the settings of a `Backend`, which this file need not know. */
+export class JmxBackendBuilder<Backend> {
   readonly #settings: JmxSettings = { port: 9010, host: '127.0.0.1', users: [], intervalMs: 10_000 };
-  readonly #create: (settings: JmxSettings) => JmxBackend;
+  readonly #create: (settings: JmxSettings) => Backend;
 
   /** @internal */
-  constructor(create: (settings: JmxSettings) => JmxBackend) {
+  constructor(create: (settings: JmxSettings) => Backend) {
     this.#create = create;
   }
 
@@ -107,7 +107,7 @@ export class JmxBackendBuilder {
     return this;
   }
 
-  build(): JmxBackend {
+  build(): Backend {
     const { host, users, anonymous } = this.#settings;
     if (!isLoopback(host) && users.length === 0 && !anonymous) {
       throw invalid(`On ${host}, anyone who reaches this machine could operate the process. ${OPEN_UP}`);

@@ -22,7 +22,7 @@ export type JmxErrorKind = keyof typeof JAVA_CLASSES;
 export class JmxError extends VibeError {
   readonly kind: JmxErrorKind;
 
-  constructor(kind: JmxErrorKind, message: string, options?: ErrorOptions) {
+  constructor(kind: JmxErrorKind, message: string, options?: { readonly cause?: unknown }) {
     super(`VIBE_JMX_${kind}`, message, options);
     this.kind = kind;
   }
@@ -53,6 +53,6 @@ export function excerpt(text: string): string {
 }
 
 /** A mistake in set-up. */
-export function invalid(message: string, options?: ErrorOptions): VibeError {
+export function invalid(message: string, options?: { readonly cause?: unknown }): VibeError {
   return new VibeError('VIBE_INVALID_ARGUMENT', message, options);
 }

@@ -1,8 +1,14 @@
 /// <reference lib="esnext.disposable" preserve="true" />
-export { JmxBackend } from './backend.js';
-export type { JmxBackendBuilder } from './builder.js';
+export { JmxBackend, type JmxBackendBuilder } from './backend.js';
 export { JmxError, type JmxErrorKind } from './errors.js';
-export type { GuardedEndpoint, GuardedHandler, GuardOptions, HttpHandler } from './http/types.js';
+export type {
+  GuardedEndpoint,
+  GuardedHandler,
+  GuardedPort,
+  GuardOptions,
+  HttpHandler,
+  MountableHandler,
+} from './http/types.js';
 export { Assemblers, type Assembler } from './managed/assemblers.js';
 export type { AutodetectOptions } from './managed/autodetect.js';
 export {

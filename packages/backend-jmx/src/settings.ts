@@ -5,6 +5,8 @@ import type { JmxRole, User } from './server/access.js';
 export interface JmxSettings {
   port: number | false;
   httpPort?: number;
+  /** Whether a port that is taken is tried again. Defaults to true. */
+  retryPorts?: boolean;
   publicOrigins?: readonly string[];
   host: string;
   advertised?: { readonly host: string; readonly port?: number };

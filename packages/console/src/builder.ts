@@ -1,7 +1,6 @@
 import { inspect } from 'node:util';
 import { type Duration, toMilliseconds, VibeError } from '@vibe/api';
 import type { JmxBackend } from '@vibe/backend-jmx';
-import type { WebConsole } from './web-console.js';
 
 const SHORTEST_INTERVAL_MS = 100;
 const DEFAULT_HISTORY_MS = 5 * 60_000;
@@ -11,6 +10,8 @@ const MOST_POINTS = 1000;
 export interface ConsoleSettings {
   readonly jmx: JmxBackend;
   readonly port?: number;
+  /** Whether a port that is taken is tried again. Defaults to true. */
+  readonly retryPort?: boolean;
   readonly host?: string;
   readonly title: string;
   readonly interval: number;
@@ -31,8 +32,9 @@ function defaultPoints(interval: number): number {
   return Math.min(Math.max(Math.ceil(DEFAULT_HISTORY_MS / interval), FEWEST_DEFAULT_POINTS), MOST_POINTS);
 }
 
-export class WebConsoleBuilder {
-  readonly #create: (settings: ConsoleSettings) => WebConsole;
+/** Collects and checks the settings of a `Console`, which this file need not know. */
+export class WebConsoleBuilder<Console> {
+  readonly #create: (settings: ConsoleSettings) => Console;
   #jmx: JmxBackend | undefined;
   #port: number | undefined;
   #host: string | undefined;
@@ -41,7 +43,7 @@ export class WebConsoleBuilder {
   #history: number | undefined;
 
   /** @internal */
-  constructor(create: (settings: ConsoleSettings) => WebConsole) {
+  constructor(create: (settings: ConsoleSettings) => Console) {
     this.#create = create;
   }
 
@@ -91,7 +93,7 @@ export class WebConsoleBuilder {
     return this;
   }
 
-  build(): WebConsole {
+  build(): Console {
     const [jmx, interval, history] = [this.#jmx, this.#interval, this.#history];
     if (!jmx) {
       throw invalid(

@@ -1,2 +1,1 @@
-export type { WebConsoleBuilder } from './builder.js';
-export { WebConsole } from './web-console.js';
+export { WebConsole, type WebConsoleBuilder } from './web-console.js';

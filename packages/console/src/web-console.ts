@@ -4,7 +4,6 @@ import {
   type Events,
   type Handle,
   handleOf,
-  type Listening,
   PushBackend,
   type Sample,
   type SampleKind,
@@ -14,56 +13,62 @@ import {
   type VibeEvent,
   type Writer,
 } from '@vibe/api';
-import type { GuardedEndpoint, HttpHandler } from '@vibe/backend-jmx';
-import { type ConsoleSettings, WebConsoleBuilder } from './builder.js';
+import { refuse } from '@vibe/api/backend';
+import type { GuardedEndpoint, GuardedHandler, GuardedPort, MountableHandler } from '@vibe/backend-jmx';
+import { type ConsoleSettings, WebConsoleBuilder as Builder } from './builder.js';
 import { Store } from './history/store.js';
 import { Timeline } from './history/timeline.js';
 import { serve, type Site } from './http/routes.js';
 
 const NAME = 'The web console';
+const CLOSED = `${NAME} is closed, as its Vibe was destroyed.`;
+
+export type WebConsoleBuilder = Builder<WebConsole>;
 
 /** A page for the running process: live charts of its exports, its checks and events, and its MBeans. */
 export class WebConsole extends PushBackend {
   /** Serves the page under any path of an application's own server. The JMX backend needs a user or `allowAnonymous`. */
-  readonly handler: HttpHandler;
+  readonly handler: MountableHandler;
   readonly #store: Store;
   readonly #endpoint: GuardedEndpoint;
   readonly #wantedPort: number | undefined;
+  readonly #retryPort: boolean | undefined;
   /** `openSamples` is told only the kind of an export, and these two kinds are shown with more than their samples. */
   readonly #checks = new WeakMap<Target, Check>();
   readonly #samplers = new WeakMap<Target, TimeSampler<Value>>();
-  #starting: Promise<void> | undefined;
-  #server: (Listening & { readonly url: string }) | undefined;
+  #port: GuardedPort | undefined;
+  #isStopped = false;
 
-  private constructor({ jmx, port, host, title, interval, points }: ConsoleSettings) {
+  private constructor({ jmx, port, retryPort, host, title, interval, points }: ConsoleSettings) {
     super({ name: NAME, interval, everyCheckAsEvents: true });
     this.#store = new Store(new Timeline(interval, points));
     this.#wantedPort = port;
-    this.#endpoint = jmx.guard((request, response, caller) => serve(site, request, response, caller), {
-      name: NAME,
-      host,
-    });
+    this.#retryPort = retryPort;
+    const handler: GuardedHandler = (request, response, caller) =>
+      this.#isStopped ? refuse(response, 503, CLOSED) : serve(site, request, response, caller);
+    this.#endpoint = jmx.guard(handler, { name: NAME, host });
     const site: Site = { title, jmx, store: this.#store, hasUsers: this.#endpoint.hasUsers };
     this.handler = this.#endpoint.handler;
   }
 
   /** @example WebConsole.builder().withJmx(jmx).withPort(8080).build() */
   static builder(): WebConsoleBuilder {
-    return new WebConsoleBuilder((settings) => new WebConsole(settings));
+    return new Builder((settings) => new WebConsole(settings));
   }
 
   /** The console's own port, once the Vibe is ready. */
   get port(): number | undefined {
-    return this.#server?.port;
+    return this.#port?.port;
   }
 
   /** The address to open, once the Vibe is ready. */
   get url(): string | undefined {
-    return this.#server && `${this.#server.url}/`;
+    return this.#port?.url && `${this.#port.url}/`;
   }
 
-  start(): Promise<void> {
-    return (this.#starting ??= this.#listen());
+  async start(): Promise<void> {
+    if (this.#wantedPort === undefined) return;
+    await (this.#port ??= this.#endpoint.openPort(this.#wantedPort, { retry: this.#retryPort })).opened;
   }
 
   override exportCheck(target: Target, check: Check): Handle | undefined {
@@ -95,12 +100,7 @@ export class WebConsole extends PushBackend {
   }
 
   protected override async stop(): Promise<void> {
-    // A failure to listen has come out of start() already.
-    await this.#starting?.catch(() => undefined);
-    await this.#server?.close();
-  }
-
-  async #listen(): Promise<void> {
-    if (this.#wantedPort !== undefined) this.#server = await this.#endpoint.listen(this.#wantedPort);
+    this.#isStopped = true;
+    await this.#port?.close();
   }
 }

@@ -1,8 +1,10 @@
 import { once } from 'node:events';
 import { createServer, get } from 'node:http';
+import * as http2 from 'node:http2';
 import express from 'express';
 import fastify from 'fastify';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import { exchange, head } from '../../../test/support/raw-http.ts';
 import { basic, startConsole } from './fixtures.ts';
 
 const CALLS = ['', '?api=status', '?api=overview'];
@@ -130,4 +132,28 @@ test('an unknown call or method is refused', async () => {
   expect((await fetch(`${url}?api=other`)).status).toBe(404);
   expect((await fetch(`${url}?api=jolokia&p=/version`)).status).toBe(405);
   expect((await fetch(url, { method: 'POST' })).status).toBe(405);
+});
+
+test('its port keeps to HTTP/1.1', async () => {
+  const { port } = (await startConsole()).webConsole;
+  const ask = (line, ...lines) => exchange(port, head(`${line} HTTP/1.1`, 'Host: localhost', ...lines));
+  expect(await ask('GET http://localhost?api=status')).toMatch(/^HTTP\/1.1 200 .*"pid"/s);
+  expect(await ask('HEAD /')).toMatch(/^HTTP\/1.1 200 .*content-length: \d{5,}.*\r\n\r\n$/s);
+  expect(await ask('GET /', 'Host: localhost')).toMatch(/^HTTP\/1.1 400 /);
+  const put = head('PUT / HTTP/1.1', 'Host: localhost', 'Content-Length: 20000000');
+  expect(await exchange(port, put, Buffer.alloc(20_000_000))).toMatch(/^HTTP\/1.1 405 .*Allow: GET, HEAD\r/s);
+});
+
+test('the handler serves under node:http2', async () => {
+  const { webConsole } = await startConsole(withUsers);
+  const server = http2.createServer(webConsole.handler).listen(0, '127.0.0.1');
+  await once(server, 'listening');
+  const session = http2.connect(`http://127.0.0.1:${server.address().port}`);
+  onTestFinished(() => void (session.destroy(), server.close()));
+  const ask = async (path, body = undefined) => {
+    const headers = { ':path': path, ':method': body ? 'POST' : 'GET', ...basic('ops', 'secret') };
+    return JSON.parse((await session.request(headers).end(body).toArray()).join(''));
+  };
+  expect(await ask('/?api=status')).toMatchObject({ user: 'ops' });
+  expect(await ask('/?api=jolokia', '{"type":"version"}')).toMatchObject({ status: 200 });
 });

@@ -1,5 +1,6 @@
 import { reportError, type Handle, type Probe, type Target, type TimeSampler, type Value } from '@vibe/api';
-import { isThenable, withDeadline } from '../server/members.js';
+import { isThenable } from '@vibe/api/backend';
+import { withDeadline } from '../server/members.js';
 import { ValueBean } from './value-bean.js';
 
 export const PROBE_TIMEOUT_MS = 2000;

@@ -2,25 +2,20 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import { createServer as createSecureServer } from 'node:https';
 import { isIPv6 } from 'node:net';
 import { listen, reportError, VibeError } from '@vibe/api';
-import { isLoopback, OPEN_UP, type AccessControl, type Credentials, type JmxCaller } from '../server/access.js';
+import { openPort, refuse, refuseMalformed, serveHttp } from '@vibe/api/backend';
+import { isLoopback, OPEN_UP, type AccessControl, type JmxCaller } from '../server/access.js';
 import type { JmxSettings } from '../settings.js';
-import { refuse } from './respond.js';
+import { credentialsOf, sourceOf } from './login.js';
 import { SameOriginPolicy } from './same-origin.js';
-import type { GuardedEndpoint, GuardedHandler, GuardOptions, HttpHandler } from './types.js';
+import type { GuardedEndpoint, GuardedHandler, GuardOptions, HttpHandler, MountableHandler } from './types.js';
 
 const MAX_CONNECTIONS = 256;
 const TIMEOUTS = { headersTimeout: 10_000, requestTimeout: 30_000, connectionsCheckingInterval: 2000 };
 const CHALLENGE = { 'WWW-Authenticate': 'Basic realm="Vibe", charset="UTF-8"' };
+const RETRY_LATER = { 'Retry-After': '20' };
+export const CLOSED = 'The JMX backend is closed, as its Vibe was destroyed.';
 
 type GateSettings = Pick<JmxSettings, 'host' | 'tls'>;
-
-/** Another scheme, such as the host application's bearer token, is not meant for us and counts as no login. */
-function credentialsOf({ headers }: IncomingMessage): Credentials | undefined {
-  const encoded = /^Basic +(\S*)/i.exec(headers.authorization ?? '')?.[1];
-  if (encoded === undefined) return undefined;
-  const [user = '', ...password] = Buffer.from(encoded, 'base64').toString().split(':');
-  return { user, password: password.join(':') };
-}
 
 /** What every HTTP request passes: the guards against other sites, then the login. */
 export class HttpGate {
@@ -30,6 +25,7 @@ export class HttpGate {
   readonly #policy: SameOriginPolicy;
   /** So that a guarded handler can pass a request on to another, which cannot tell what port it came to. */
   readonly #admitted = new WeakMap<IncomingMessage, JmxCaller>();
+  #isClosed = false;
 
   constructor(access: AccessControl, { host, tls, users, publicOrigins }: JmxSettings) {
     this.#hasUsers = users.length > 0;
@@ -63,22 +59,43 @@ export class HttpGate {
           else refuse(response, 500, `${name} failed. The process has reported why.`);
         });
       };
+    const createOwnServer = (): Server => serveHttp(this.#createServer(), guarded(isLoopback(host)));
+    const shownHost = /^[0.:]+$/.test(host) ? 'localhost' : isIPv6(host) ? `[${host}]` : host;
+    const urlOf = (port: number): string => `${this.#settings.tls ? 'https' : 'http'}://${shownHost}:${port}`;
     return {
-      handler: guarded(false),
+      // The compatibility API of `node:http2` has all that is used of the two.
+      handler: guarded(false) as MountableHandler,
       hasUsers: this.#hasUsers,
-      listen: async (port) => {
-        const listening = await listen(this.#createServer(guarded(isLoopback(host))), { name, port, host });
-        const shownHost = /^[0.:]+$/.test(host) ? 'localhost' : isIPv6(host) ? `[${host}]` : host;
-        return { ...listening, url: `${this.#settings.tls ? 'https' : 'http'}://${shownHost}:${listening.port}` };
+      async listen(port) {
+        const listening = await listen(createOwnServer(), { name, port, host });
+        return { ...listening, url: urlOf(listening.port) };
+      },
+      openPort(port, { retry } = {}) {
+        const own = openPort(createOwnServer(), { name, port, host, retry });
+        return {
+          opened: own.opened,
+          get port() {
+            return own.port;
+          },
+          get url() {
+            return own.port === undefined ? undefined : urlOf(own.port);
+          },
+          close: () => own.close(),
+        };
       },
     };
   }
 
-  #createServer(handler: HttpHandler): Server {
+  /** Every guarded handler answers HTTP 503 from here on. */
+  close(): void {
+    this.#isClosed = true;
+  }
+
+  #createServer(): Server {
     const { tls } = this.#settings;
     const server = tls
-      ? createSecureServer({ handshakeTimeout: TIMEOUTS.headersTimeout, ...tls, ...TIMEOUTS }, handler)
-      : createServer(TIMEOUTS, handler);
+      ? createSecureServer({ handshakeTimeout: TIMEOUTS.headersTimeout, allowHalfOpen: true, ...tls, ...TIMEOUTS })
+      : createServer(TIMEOUTS);
     server.maxConnections = MAX_CONNECTIONS;
     return server;
   }
@@ -89,23 +106,31 @@ export class HttpGate {
     response: ServerResponse,
     ownLoopbackPort: boolean,
   ): Promise<void> {
-    const caller = this.#admitted.get(request) ?? this.#admit(request, response, ownLoopbackPort);
+    const caller = this.#admitted.get(request) ?? (await this.#admit(request, response, ownLoopbackPort));
     if (!caller) return;
+    if (this.#isClosed) return refuse(response, 503, CLOSED);
     this.#admitted.set(request, caller);
     await handler(request, response, caller);
   }
 
   /** Answers the request itself if it is refused. */
-  #admit(request: IncomingMessage, response: ServerResponse, ownLoopbackPort: boolean): JmxCaller | void {
+  async #admit(
+    request: IncomingMessage,
+    response: ServerResponse,
+    ownLoopbackPort: boolean,
+  ): Promise<JmxCaller | void> {
+    if (refuseMalformed(request, response)) return;
+    if (this.#isClosed) return refuse(response, 503, CLOSED);
     // Before the login, so that another site can neither raise a password prompt nor try passwords.
     const foreign =
       this.#policy.checkSite(request) ??
       (ownLoopbackPort ? this.#policy.checkHost(request, { anyAddress: false }) : undefined);
     if (foreign) return refuse(response, 403, foreign);
 
-    const admission = this.#access.admit(credentialsOf(request), { ownLoopbackPort });
+    const admission = await this.#access.logIn(credentialsOf(request), sourceOf(request), { ownLoopbackPort });
     if (admission.refusal) {
       if (admission.refusal === 'login') return refuse(response, 401, admission.message, CHALLENGE);
+      if (admission.refusal === 'busy') return refuse(response, 429, admission.message, RETRY_LATER);
       return refuse(response, 403, admission.message);
     }
 

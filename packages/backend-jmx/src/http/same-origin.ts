@@ -1,6 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { VibeError } from '@vibe/api';
+import { targetOf } from '@vibe/api/backend';
 import { excerpt } from '../errors.js';
 import { isLoopback } from '../server/access.js';
 
@@ -16,11 +17,6 @@ export function checkOrigin(origin: string): string {
   if (url) return url.origin;
   const wanted = "withPublicOrigin() takes a scheme and a host, such as 'https://admin.example.org'";
   throw new VibeError('VIBE_INVALID_ARGUMENT', `${wanted}, not ${excerpt(String(origin))}.`);
-}
-
-/** HTTP/2 has the host in a pseudo-header. */
-function hostOf({ headers }: IncomingMessage): string {
-  return String(headers.host ?? headers[':authority'] ?? '');
 }
 
 /** Tells the requests of scripts and of our own pages from those that another site makes a browser send. */
@@ -50,7 +46,7 @@ export class SameOriginPolicy {
    * answers there, and only the name gives it away. An IP address cannot be pointed anywhere.
    */
   checkHost(request: IncomingMessage, { anyAddress }: { anyAddress: boolean }): string | undefined {
-    const host = hostOf(request);
+    const { host } = targetOf(request);
     if (host === '') return undefined; // HTTP/1.0, which no browser speaks.
     const name = (/^[\w.:[\]-]+$/.test(host) && parseUrl(`http://${host}`)?.hostname) || '';
     const bare = name.replace(/^\[|\]$/g, '');
@@ -63,7 +59,7 @@ export class SameOriginPolicy {
     const url = parseUrl(page);
     if (url?.protocol !== 'http:' && url?.protocol !== 'https:') return false;
     // The scheme is the page's, as a proxy in front may have ended TLS.
-    return this.#origins.has(url.origin) || url.host === parseUrl(`${url.protocol}//${hostOf(request)}`)?.host;
+    return this.#origins.has(url.origin) || url.host === parseUrl(`${url.protocol}//${targetOf(request).host}`)?.host;
   }
 }
 

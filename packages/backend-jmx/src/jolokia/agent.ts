@@ -7,7 +7,7 @@ import type { MBeanConnection } from '../server/connection.js';
 import { DELEGATE_NAME } from '../server/delegate.js';
 import { exec } from './commands/exec.js';
 import { list } from './commands/list.js';
-import { read } from './commands/read.js';
+import { read, splitAttributes } from './commands/read.js';
 import { write } from './commands/write.js';
 import { badRequest, errorTypeOf, statusOf } from './failure.js';
 import { Histories } from './history/histories.js';
@@ -52,9 +52,10 @@ export class JolokiaAgent {
     const timestamp = nowInSeconds();
     try {
       options = optionsOf(exchange.query, isJsonObject(fields) ? fields.config : undefined);
-      const { caller } = exchange;
-      const request = new JolokiaRequest(fields, options);
-      const outcome = await this.#run(request, { ...exchange, caller: this.#histories.callerFor(request, caller) });
+      const asSent = new JolokiaRequest(fields, options);
+      const caller = this.#histories.callerFor(asSent, exchange.caller);
+      const request = splitAttributes(asSent, caller.connection);
+      const outcome = await this.#run(request, { ...exchange, caller });
       if (!outcome) return undefined;
       const history = this.#histories.record(request, caller, outcome.value ?? null, timestamp);
       return { request: echo(fields, options), ...outcome, history, timestamp };

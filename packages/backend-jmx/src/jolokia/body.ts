@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http';
+import { after } from '@vibe/api/backend';
 import { HttpRefusal } from './failure.js';
 import { checkNesting, parseJson, type Json } from './json.js';
 
@@ -28,12 +29,19 @@ export async function readJson(request: IncomingMessage & { body?: unknown }): P
   return body as Json;
 }
 
+const cutOff = (): Error => new HttpRefusal(400, 'The connection closed before the end of the body');
+
 function readBytes(request: IncomingMessage): Promise<Buffer> {
+  if (!/^(?:identity)?$/i.test(request.headers['content-encoding'] ?? '')) {
+    throw new HttpRefusal(415, 'Jolokia takes a body with no Content-Encoding', { 'Accept-Encoding': 'identity' });
+  }
+  // The client may have left while its login waited.
+  if (request.destroyed) throw cutOff();
   return new Promise((resolve, reject) => {
     const chunks: Buffer[] = [];
     let size = 0;
     const settle = (error?: Error): void => {
-      clearTimeout(timer);
+      cancel();
       request.off('data', take).off('end', settle).off('close', abort);
       if (error) reject(error);
       else resolve(Buffer.concat(chunks));
@@ -43,9 +51,9 @@ function readBytes(request: IncomingMessage): Promise<Buffer> {
       chunks.push(bytes);
       if ((size += bytes.length) > MAX_BODY_BYTES) settle(tooLarge());
     };
-    const abort = (): void => settle(new HttpRefusal(400, 'The connection closed before the end of the body'));
+    const abort = (): void => settle(cutOff());
     const late = (): void => settle(new HttpRefusal(408, `The body took more than ${BODY_TIMEOUT_MS / 1000} s`));
-    const timer = setTimeout(late, BODY_TIMEOUT_MS).unref();
+    const cancel = after(BODY_TIMEOUT_MS, late);
     request.on('data', take).on('end', settle).on('close', abort).resume();
   });
 }

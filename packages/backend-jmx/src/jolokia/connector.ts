@@ -1,12 +1,12 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Listening } from '@vibe/api';
+import { refuse, refuseUnfit, targetOf } from '@vibe/api/backend';
 import { JmxError } from '../errors.js';
-import type { HttpGate } from '../http/gate.js';
-import { refuse } from '../http/respond.js';
+import { CLOSED, type HttpGate } from '../http/gate.js';
 import { mayBeLink } from '../http/same-origin.js';
-import type { HttpHandler } from '../http/types.js';
+import type { GuardedPort, MountableHandler } from '../http/types.js';
 import type { JmxCaller } from '../server/access.js';
 import type { MBeanConnection } from '../server/connection.js';
+import type { JmxSettings } from '../settings.js';
 import { describeFailure, JolokiaAgent, type Exchange } from './agent.js';
 import { readJson } from './body.js';
 import { HttpRefusal } from './failure.js';
@@ -17,20 +17,23 @@ import { requestOfUrl, splitUrl } from './url.js';
 
 const MAX_BULK_REQUESTS = 10_000;
 const NAME = 'Jolokia';
+const CLOSED_ENTRY = { status: 503, error_type: 'java.lang.IllegalStateException', error: CLOSED };
+const METHODS = ['GET', 'HEAD', 'POST'];
+
+type PortSettings = Pick<JmxSettings, 'httpPort' | 'retryPorts'>;
 
 /** Jolokia over HTTP: mounted in an application's server, on a port of its own, or both. */
 export class JolokiaConnector {
-  readonly handler: HttpHandler;
+  readonly handler: MountableHandler;
   readonly #gate: HttpGate;
-  readonly #wantedPort: number | undefined;
+  readonly #settings: PortSettings;
   readonly #agent: JolokiaAgent;
-  #listening: Promise<Listening> | undefined;
-  #port: number | undefined;
+  #port: GuardedPort | undefined;
   #closed = false;
 
-  constructor(server: MBeanConnection, gate: HttpGate, port: number | undefined) {
+  constructor(server: MBeanConnection, gate: HttpGate, { httpPort, retryPorts }: PortSettings) {
     this.#agent = new JolokiaAgent(server);
-    this.#wantedPort = port;
+    this.#settings = { httpPort, retryPorts };
     this.#gate = gate;
     this.handler = gate.guard((request, response, caller) => this.#serve(request, response, caller), {
       name: NAME,
@@ -38,42 +41,39 @@ export class JolokiaConnector {
   }
 
   get port(): number | undefined {
-    return this.#port;
+    return this.#port?.port;
   }
 
   /** Serves `/jolokia` on a port of its own, if one was asked for. */
   async start(): Promise<void> {
-    if (this.#wantedPort === undefined) return;
+    const { httpPort, retryPorts: retry } = this.#settings;
+    if (httpPort === undefined) return;
     const route = (request: IncomingMessage, response: ServerResponse): void => {
       if (/^\/jolokia(?:[/?]|$)/.test(request.url ?? '')) this.handler(request, response);
       else refuse(response, 404, 'Jolokia is at /jolokia');
     };
-    this.#listening = this.#gate.guard(route, { name: NAME }).listen(this.#wantedPort);
-    this.#port = (await this.#listening).port;
+    await (this.#port ??= this.#gate.guard(route, { name: NAME }).openPort(httpPort, { retry })).opened;
   }
 
   async close(): Promise<void> {
     this.#closed = true;
     this.#agent.close();
-    // A failure to listen has come out of start() already.
-    const listening = await this.#listening?.catch(() => undefined);
-    await listening?.close();
+    await this.#port?.close();
   }
 
   async #serve(request: IncomingMessage, response: ServerResponse, caller: JmxCaller): Promise<void> {
-    if (request.method !== 'GET' && request.method !== 'POST') {
-      return refuse(response, 405, 'Jolokia takes GET and POST', { Allow: 'GET, POST' });
-    }
-    const { query } = splitUrl(request.url);
+    if (refuseUnfit(request, response, METHODS)) return;
+    const { url } = targetOf(request);
+    const { query } = splitUrl(url);
     let body: Json;
     try {
-      body = request.method === 'GET' ? requestOfUrl(request.url) : await readJson(request);
-      if (this.#closed) throw new HttpRefusal(503, 'The JMX backend is closed');
+      body = request.method === 'POST' ? await readJson(request) : requestOfUrl(url);
+      if (this.#closed) throw new HttpRefusal(503, CLOSED);
       if (isJsonArray(body) && body.length > MAX_BULK_REQUESTS) {
         throw new HttpRefusal(413, `A bulk request holds at most ${MAX_BULK_REQUESTS} requests`);
       }
     } catch (error) {
-      if (error instanceof HttpRefusal) return refuse(response, error.status, error.message);
+      if (error instanceof HttpRefusal) return refuse(response, error.status, error.message, error.headers);
       if (!(error instanceof JmxError)) throw error;
       const writer = new JsonWriter(response, mimeTypeOf(null, query));
       response.statusCode = 400;
@@ -81,6 +81,8 @@ export class JolokiaConnector {
       return writer.end();
     }
 
+    // A HEAD must change nothing, and what a request comes to shows only in the body.
+    if (request.method === 'HEAD') return new JsonWriter(response, mimeTypeOf(body, query)).end();
     const exchange: Exchange = { caller, query, mayBeLink: mayBeLink(request) };
     if (isJsonArray(body)) return this.#answerBulk(body, exchange, new JsonWriter(response, mimeTypeOf(null, query)));
     const answer = await this.#agent.answer(body, { ...exchange, response });
@@ -94,9 +96,9 @@ export class JolokiaConnector {
   async #answerBulk(requests: readonly Json[], exchange: Exchange, writer: JsonWriter): Promise<void> {
     writer.punctuate('[');
     for (const [at, request] of requests.entries()) {
-      if (writer.isClientGone || this.#closed) break;
+      if (writer.isClientGone) break;
       if (at > 0) writer.punctuate(',');
-      await writer.write((await this.#agent.answer(request, exchange)) ?? null);
+      await writer.write(this.#closed ? CLOSED_ENTRY : ((await this.#agent.answer(request, exchange)) ?? null));
     }
     writer.punctuate(']');
     writer.end();

@@ -31,9 +31,11 @@ export function errorTypeOf(error: JmxError): string {
 /** Ends a whole HTTP request with a status other than 200. */
 export class HttpRefusal extends Error {
   readonly status: number;
+  readonly headers: Readonly<Record<string, string>>;
 
-  constructor(status: number, message: string) {
+  constructor(status: number, message: string, headers = {}) {
     super(message);
     this.status = status;
+    this.headers = headers;
   }
 }

@@ -29,6 +29,7 @@ export function fromJson(declared: MBeanType, sent: Json | undefined): unknown {
 }
 
 function scalar(type: ElementType, sent: Json): unknown {
+  if (type === 'objectName' && typeof sent === 'string' && /^\{\s*"/.test(sent)) return scalar(type, parseJson(sent));
   if (isJsonObject(sent)) return type === 'objectName' ? sent.objectName : undefined;
   if (isJsonArray(sent) || sent instanceof Date) return undefined;
   const text = sent instanceof ExactNumber ? sent.text : String(sent);

@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { TimeSlice } from '@vibe/api';
-import { DATA_HEADERS, drained } from '../http/respond.js';
+import { DATA_HEADERS, drained, isGone } from '../http/respond.js';
 import { stringifyInPieces, type Json } from './json.js';
 
 const CHUNK_LENGTH = 64 * 1024;
@@ -21,7 +21,7 @@ export class JsonWriter {
   }
 
   get isClientGone(): boolean {
-    return this.#response.destroyed;
+    return isGone(this.#response);
   }
 
   punctuate(text: string): void {

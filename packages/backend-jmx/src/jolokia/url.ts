@@ -1,7 +1,7 @@
 import { excerpt } from '../errors.js';
 import { joinPath, splitPath, untag } from './escaping.js';
 import { badRequest } from './failure.js';
-import { parseJson, type JsonObject } from './json.js';
+import { parseJson, type Json, type JsonObject } from './json.js';
 
 const TYPES = new Set(['read', 'write', 'exec', 'search', 'list', 'version', 'notification']);
 
@@ -15,7 +15,7 @@ export function splitUrl(url = '/'): { path: string; query: URLSearchParams } {
 export function requestOfUrl(url: string | undefined): JsonObject {
   const { path, query } = splitUrl(url);
   const inQuery = query.get('p');
-  return requestOfSegments(inQuery === null ? withoutPrefix(splitPath(decode(path))) : splitPath(inQuery));
+  return requestOfSegments(inQuery === null ? withoutPrefix(splitPath(decode(path))) : splitPath(inQuery), query);
 }
 
 function decode(path: string): string {
@@ -37,18 +37,21 @@ function withoutPrefix(segments: string[]): string[] {
   return [];
 }
 
-function requestOfSegments([type = 'version', ...parts]: string[]): JsonObject {
+function requestOfSegments([type = 'version', ...parts]: string[], query: URLSearchParams): JsonObject {
   const [mbean, member, value] = parts;
   const pathFrom = (start: number): string | undefined => joinPath(parts.slice(start)) || undefined;
   switch (type.toLowerCase()) {
     case 'read': {
-      const attribute = member?.includes(',') ? member.split(',') : member;
+      const attribute = member && /^\["|,/.test(member) ? listOf(member) : member;
       return { type, mbean, attribute: attribute === '*' ? undefined : attribute || undefined, path: pathFrom(2) };
     }
     case 'write':
       return { type, mbean, attribute: member, value: value === undefined ? value : untag(value), path: pathFrom(3) };
-    case 'exec':
-      return { type, mbean, operation: member, arguments: parts.length > 2 ? parts.slice(2).map(untag) : undefined };
+    case 'exec': {
+      const args = parts.length > 2 ? parts.slice(2).map(untag) : undefined;
+      // Every segment is an argument, so the path into the result goes in the query.
+      return { type, mbean, operation: member, arguments: args, path: query.get('path') ?? undefined };
+    }
     case 'search':
       return { type, mbean };
     case 'list':
@@ -60,15 +63,19 @@ function requestOfSegments([type = 'version', ...parts]: string[]): JsonObject {
   }
 }
 
+function listOf(text: string): Json {
+  return /^\[\s*["\]]/.test(text) ? parseJson(text) : text.split(',');
+}
+
 function notificationOf([command, client, ...parts]: string[]): JsonObject {
-  if (command === 'remove') return { command, client, handle: parts[0] };
+  if (command?.toLowerCase() === 'remove') return { command, client, handle: parts[0] };
   const [mode, mbean, filter, config, handback] = parts.map((part) => untag(part) ?? undefined);
   return {
     command,
     client,
     mode,
     mbean,
-    filter: filter?.trim() ? filter.split(',') : undefined,
+    filter: filter?.trim() ? listOf(filter) : undefined,
     config: config?.trim() ? parseJson(config) : undefined,
     handback,
   };

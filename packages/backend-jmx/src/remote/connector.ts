@@ -1,7 +1,7 @@
 import { hostname } from 'node:os';
 import { performance } from 'node:perf_hooks';
 import type { TlsOptions } from 'node:tls';
-import { listen, type Listening } from '@vibe/api';
+import { openPort, type Port } from '@vibe/api/backend';
 import { JmxError } from '../errors.js';
 import { ACCESS_EXCEPTION, NO_SUCH_OBJECT, Thrown } from '../jrmp/calls.js';
 import type { Argument, CallHeader, Method, Peer, Result } from '../jrmp/calls.js';
@@ -29,6 +29,7 @@ export interface RmiOptions {
   readonly host: string;
   readonly advertised?: { readonly host: string; readonly port?: number };
   readonly tls?: TlsOptions;
+  readonly retryPorts?: boolean;
 }
 
 const isWildcard = (host: string): boolean => /^[0.:]+$/.test(host);
@@ -40,46 +41,43 @@ export class RmiConnector {
   readonly #limits: typeof TRANSPORT_LIMITS;
   readonly #logins: Logins;
   readonly #serverId = newObjectId();
-  #listening: Listening | undefined;
-  #starting: Promise<void> | undefined;
+  #port: Port | undefined;
 
   constructor(
     server: MBeanConnection,
     access: AccessControl,
-    { port, host, advertised, tls }: RmiOptions,
+    { port, host, advertised, tls, retryPorts }: RmiOptions,
     { transport = TRANSPORT_LIMITS, logins = LOGIN_LIMITS } = {},
   ) {
     this.#access = access;
-    this.#options = { port, host, advertised, tls };
+    this.#options = { port, host, advertised, tls, retryPorts };
     this.#limits = transport;
     this.#logins = new Logins(server, logins);
   }
 
   get port(): number | undefined {
-    return this.#listening?.port;
+    return this.#port?.port;
   }
 
   get url(): string | undefined {
-    if (!this.#listening) return undefined;
+    if (this.port === undefined) return undefined;
     const { host, port } = this.#endpoint(hostname());
     return `service:jmx:rmi:///jndi/rmi://${host.includes(':') ? `[${host}]` : host}:${port}/${BINDING}`;
   }
 
   start(): Promise<void> {
-    return (this.#starting ??= this.#listen());
+    return (this.#port ??= this.#open()).opened;
   }
 
-  async #listen(): Promise<void> {
-    const { port, host, tls } = this.#options;
+  #open(): Port {
+    const { port, host, tls, retryPorts: retry } = this.#options;
     const transport = new Transport((header, peer) => this.#dispatch(header, peer), this.#limits, tls);
-    this.#listening = await listen(transport.server, { port, host, name: 'The JMX backend' });
+    return openPort(transport.server, { port, host, retry, name: 'The JMX backend' });
   }
 
   async close(): Promise<void> {
-    // A port that is still opening must not be left open.
-    await this.#starting?.catch(() => {});
-    const closed = this.#listening?.close();
-    this.#starting = this.#listening = undefined;
+    const closed = this.#port?.close();
+    this.#port = undefined;
     this.#logins.close();
     await closed;
   }
@@ -137,14 +135,16 @@ export class RmiConnector {
     return { parameters: known.parameters, run: noSuchObject };
   }
 
-  #logIn(sent: Argument | undefined, peer: Peer): Result {
+  async #logIn(sent: Argument | undefined, peer: Peer): Promise<Result> {
     const deny = (message: string): never => rethrowForJava(new JmxError('ACCESS_DENIED', message));
     const credentials =
       sent === null
         ? undefined
         : (readCredentials(sent) ?? deny('Credentials must be a String[] of user and password'));
-    const admission = this.#access.admit(credentials, { ownLoopbackPort: isLoopback(peer.localAddress) });
+    const source = { address: peer.remoteAddress, socket: peer };
+    const admission = await this.#access.logIn(credentials, source, { ownLoopbackPort: isLoopback(peer.localAddress) });
     if (admission.refusal) return deny(admission.message);
+    if (peer.closed.aborted || !this.#port) return deny('The connection has closed');
     const { objectId } = this.#logins.open(admission.caller, peer);
     return javaStub(CONNECTION_STUB, objectId, this.#endpoint(peer.localAddress));
   }
@@ -155,8 +155,8 @@ function noSuchObject(): never {
 }
 
 function readCredentials(sent: Argument | undefined): Credentials | undefined {
-  if (!(sent instanceof JavaArray) || sent.type.name !== '[Ljava.lang.String;' || sent.items.length !== 2)
-    return undefined;
-  const [user, password] = sent.items;
+  if (!(sent instanceof JavaArray) || sent.type.name !== '[Ljava.lang.String;') return undefined;
+  if (sent.items.length !== 2 && sent.items.length !== 0) return undefined;
+  const [user, password] = [sent.items[0] ?? '', sent.items[1] ?? ''];
   return typeof user === 'string' && typeof password === 'string' ? { user, password } : undefined;
 }

@@ -1,4 +1,5 @@
 import { performance } from 'node:perf_hooks';
+import { after } from '@vibe/api/backend';
 import { JmxError } from '../errors.js';
 import type { ObjectName } from '../names/object-name.js';
 import type { MBeanNotification } from '../server/bean.js';
@@ -131,12 +132,12 @@ export class Inbox {
   #wait(waiting: Set<() => void>, timeoutMs: number, gone: AbortSignal): Promise<number> {
     return new Promise((resolve) => {
       const wake = (): void => {
-        clearTimeout(timer);
+        cancel();
         gone.removeEventListener('abort', wake);
         waiting.delete(wake);
         resolve(this.#hub.buffer.next);
       };
-      const timer = setTimeout(wake, timeoutMs).unref();
+      const cancel = after(timeoutMs, wake);
       gone.addEventListener('abort', wake);
       waiting.add(wake);
     });

@@ -3,6 +3,8 @@ import { BlockList, isIP } from 'node:net';
 import { JmxError } from '../errors.js';
 import type { ObjectName } from '../names/object-name.js';
 import type { MBeanConnection } from './connection.js';
+import { FailedLogins } from './failed-logins.js';
+import { LoginThrottle, type LoginSource } from './login-throttle.js';
 import type { MBeanServer } from './mbean-server.js';
 
 /** `readonly` may read and listen. `readwrite` may also set attributes and invoke operations. */
@@ -28,8 +30,13 @@ export interface JmxCaller {
 
 export type Admission =
   | { readonly caller: JmxCaller; readonly refusal?: undefined }
-  /** `login`: right credentials would help. `closed`: nothing would, until the backend is set up for it. */
-  | { readonly refusal: 'login' | 'closed'; readonly message: string };
+  /** `login`: right credentials would help. `closed`: only another set-up would. `busy`: a later try might. */
+  | { readonly refusal: 'login' | 'closed' | 'busy'; readonly message: string };
+
+interface PortKind {
+  /** The client came to a loopback port that Vibe opened, not to a mounted handler. */
+  readonly ownLoopbackPort: boolean;
+}
 
 export const OPEN_UP = "Add a user with addUser(name, password, role), or opt in with allowAnonymous('readonly').";
 
@@ -50,6 +57,8 @@ export class AccessControl {
   readonly #server: MBeanServer;
   readonly #users: ReadonlyMap<string, { digest: Buffer; caller: JmxCaller }>;
   readonly #anonymous: JmxCaller | undefined;
+  readonly #throttle = new LoginThrottle();
+  readonly #failures = new FailedLogins();
 
   constructor(server: MBeanServer, users: readonly User[], anonymous: JmxRole | undefined) {
     this.#server = server;
@@ -65,9 +74,28 @@ export class AccessControl {
     return this.#users.size > 0 || this.#anonymous !== undefined;
   }
 
-  /** `ownLoopbackPort`: the client came to a loopback port that Vibe opened, not to a mounted handler. */
-  admit(credentials: Credentials | undefined, { ownLoopbackPort }: { ownLoopbackPort: boolean }): Admission {
-    if (credentials && this.#users.size > 0) {
+  /** As `admit`, but no faster than passwords may be tried. Every connector comes in by this. */
+  async logIn(credentials: Credentials | undefined, source: LoginSource, port: PortKind): Promise<Admission> {
+    const admission = this.admit(credentials, port);
+    if (!this.#isLogin(credentials)) return admission;
+    const verdict = await this.#throttle.judge(credentials.user, !admission.refusal, source);
+    if (verdict !== 'right') this.#failures.add(source.address);
+    return verdict === 'busy'
+      ? { refusal: 'busy', message: 'Too many logins are failing. Try again later.' }
+      : admission;
+  }
+
+  close(): void {
+    this.#failures.close();
+  }
+
+  /** Some clients send empty credentials where they were given none. */
+  #isLogin(credentials: Credentials | undefined): credentials is Credentials {
+    return this.#users.size > 0 && Boolean(credentials?.user || credentials?.password);
+  }
+
+  admit(credentials: Credentials | undefined, { ownLoopbackPort }: PortKind): Admission {
+    if (this.#isLogin(credentials)) {
       const known = this.#users.get(credentials.user);
       // An unknown user costs the same work, so that timing does not tell which names exist.
       const same = timingSafeEqual(digest(credentials.password), known?.digest ?? Buffer.alloc(32));

@@ -1,4 +1,5 @@
 import { type Handle, handleOf, reportError, TimeSlice } from '@vibe/api';
+import { isThenable } from '@vibe/api/backend';
 import { excerpt, isCausedBy, JmxError, messageOf } from '../errors.js';
 import { ObjectName } from '../names/object-name.js';
 import {
@@ -10,7 +11,7 @@ import {
 } from './bean.js';
 import type { AttributeResult, MBeanConnection, TypedValue } from './connection.js';
 import { createDelegate, DELEGATE_NAME, REGISTERED, UNREGISTERED } from './delegate.js';
-import { currentInfo, freshInfo, invokeOperation, isThenable, readAttribute, writeAttribute } from './members.js';
+import { currentInfo, freshInfo, invokeOperation, readAttribute, writeAttribute } from './members.js';
 import type { MBeanType, MBeanValue } from './types.js';
 import { conform } from './values.js';
 

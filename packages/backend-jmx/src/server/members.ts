@@ -1,3 +1,4 @@
+import { isThenable, settlesWithin } from '@vibe/api/backend';
 import { excerpt, JmxError, messageOf, type JmxErrorKind } from '../errors.js';
 import type { MBean, MBeanInfo, MBeanOperationInfo } from './bean.js';
 import type { AttributeResult, TypedValue } from './connection.js';
@@ -7,17 +8,12 @@ import { conform, conformInput } from './values.js';
 /** How long a getter or setter may take. An operation has no limit, as long work is what operations are for. */
 const ATTRIBUTE_TIMEOUT_MS = 10_000;
 
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  return typeof (value as PromiseLike<unknown> | null | undefined)?.then === 'function';
-}
-
 /** Settles as `answer` does, or rejects once `timeoutMs` have passed. */
-export function withDeadline<T>(answer: PromiseLike<T>, timeoutMs = ATTRIBUTE_TIMEOUT_MS): Promise<T> {
-  let timer: NodeJS.Timeout;
-  return new Promise<T>((resolve, reject) => {
-    timer = setTimeout(() => reject(new Error(`No answer within ${timeoutMs / 1000} s`)), timeoutMs).unref();
-    answer.then(resolve, reject);
-  }).finally(() => clearTimeout(timer));
+export async function withDeadline<T>(answer: PromiseLike<T>, timeoutMs = ATTRIBUTE_TIMEOUT_MS): Promise<T> {
+  // A real promise, as some thenables do their work anew at each `then`.
+  const promise = Promise.resolve(answer);
+  if (await settlesWithin(promise, timeoutMs, false)) return promise;
+  throw new Error(`No answer within ${timeoutMs / 1000} s`);
 }
 
 function failure(kind: JmxErrorKind, cause: unknown): JmxError {

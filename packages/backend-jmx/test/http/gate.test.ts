@@ -86,7 +86,6 @@ describe('other sites', () => {
     { Host: 'other.example' },
     { Host: 'other.example:80', Origin: 'http://other.example', 'Sec-Fetch-Site': 'same-origin' },
     { Host: '127.0.0.1.other.example' },
-    { Host: 'other.example@localhost' },
   ])('%j is refused, and changes nothing', async (headers) => {
     const { jmx, server, url } = await startJolokia((builder) => builder.allowAnonymous('readwrite'));
     const bean = holder({ size: ['int', 1] });
@@ -102,6 +101,13 @@ describe('other sites', () => {
       }
     }
     expect(bean.values.size).toBe(1);
+  });
+
+  test('a Host that only ends in a loopback name is malformed', async () => {
+    const { jmx, url } = await startJolokia((builder) => builder.allowAnonymous('readwrite'));
+    for (const address of [url, await serve(jmx.handler)]) {
+      expect((await send(address, { headers: { Host: 'other.example@localhost' } })).status).toBe(400);
+    }
   });
 
   test('another site is not asked for a password, and gains nothing by one', async () => {

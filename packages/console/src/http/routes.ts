@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { hostname } from 'node:os';
+import { refuseUnfit } from '@vibe/api/backend';
 import type { JmxBackend, JmxCaller } from '@vibe/backend-jmx';
 import { html, policy } from '#page';
 import type { Store } from '../history/store.js';
@@ -65,9 +66,7 @@ export async function serve(
 ): Promise<void> {
   const query = new URLSearchParams(/\?(.*)/s.exec(request.url ?? '')?.[1]);
   const methods = query.get('api') === 'jolokia' ? ['POST'] : ['GET', 'HEAD'];
-  if (!methods.includes(request.method ?? '')) {
-    return respond(request, response, refusal(405, `Use ${methods[0]} here`, { allow: methods.join(', ') }));
-  }
+  if (refuseUnfit(request, response, methods)) return;
   if (request.method === 'POST') return site.jmx.handler(request, response);
 
   const outcome = await answer(site, query, caller).catch((error: unknown) => {

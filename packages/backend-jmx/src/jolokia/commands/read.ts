@@ -5,11 +5,21 @@ import { badRequest, errorTypeOf } from '../failure.js';
 import { select } from '../inner-path.js';
 import type { Json, JsonObject } from '../json.js';
 import type { Options } from '../options.js';
-import type { JolokiaRequest } from '../request.js';
+import { JolokiaRequest } from '../request.js';
 import { toJson } from '../to-json.js';
 import { mapBeans } from './each-bean.js';
 
 const MAX_PATTERN_READS = 1_000_000;
+
+/** Takes the text `a,b` for a list, as in a GET, unless an attribute has that very name. */
+export function splitAttributes(request: JolokiaRequest, connection: MBeanConnection): JolokiaRequest {
+  const whole = request.loneAttribute;
+  if (request.type !== 'read' || !whole?.includes(',')) return request;
+  const name = request.mbean();
+  if (!name.isPattern && connection.peekMBeanInfo(name).attributes.some((each) => each.name === whole)) return request;
+  const attribute = [...whole.split(','), ...(name.isPattern ? [whole] : [])];
+  return new JolokiaRequest({ ...request.fields, attribute }, request.options);
+}
 
 export async function read(request: JolokiaRequest, connection: MBeanConnection): Promise<Json> {
   const name = request.mbean();

@@ -1,4 +1,5 @@
 import type { ServerResponse } from 'node:http';
+import { inBackground } from '@vibe/api/backend';
 import { excerpt, JmxError } from '../../errors.js';
 import type { ObjectName } from '../../names/object-name.js';
 import type { MBeanConnection } from '../../server/connection.js';
@@ -19,7 +20,7 @@ export class NotificationClient {
   #handles = 0;
 
   constructor(onExpiry: () => void) {
-    this.#expiry = setTimeout(onExpiry, IDLE_MS).unref();
+    this.#expiry = inBackground(() => setTimeout(onExpiry, IDLE_MS).unref());
   }
 
   touch(): void {

@@ -112,7 +112,10 @@ function handleOf(handle: Json | undefined): string {
 function detailsOf(request: JolokiaRequest): SubscriptionDetails {
   const mode = request.text('mode');
   if (mode !== 'pull' && mode !== 'sse') throw badRequest(`The mode is "pull" or "sse", not ${excerpt(mode)}`);
-  const filter = request.texts('filter').filter((prefix) => prefix.trim() !== '');
+  const filter = request
+    .texts('filter')
+    .flatMap((text) => (text === request.fields.filter ? text.split(',') : text))
+    .filter((prefix) => prefix.trim() !== '');
   const { config, handback } = request.fields;
   const mbean = request.show(request.mbean());
   const details = { mbean, mode, filter: filter.length > 0 ? filter : undefined, config, handback } as const;
