@@ -2,10 +2,8 @@ import { Counter, Events, Family, Timer, Vibe } from '@vibe/api';
 import { JmxBackend } from '@vibe/backend-jmx';
 
 /** A made-up shop under a made-up load, for the tools to look at. */
-export async function startSampleApp(login) {
-  const builder = JmxBackend.builder().withPort(0).withInterval('2s');
-  if (login) builder.addUser(login.user, login.password, 'readonly');
-  const jmx = builder.build();
+export async function startSampleApp(configure = (builder) => builder) {
+  const jmx = configure(JmxBackend.builder().withPort(0).withInterval('2s')).build();
   const vibe = Vibe.builder().withBackend(jmx).build();
 
   const requests = Timer.builder().build();

@@ -5,14 +5,11 @@ import { once } from 'node:events';
 import { connect, createServer } from 'node:net';
 import { delimiter, join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import '../../test/support/allow-typescript.js';
 import { startSampleApp } from './sample-app.js';
-
-const { jdkProgram } = await import('../../test/support/jdk.ts');
-const { unpackDebian } = await import('../../test/support/programs.ts');
+import { jdkProgram, unpackDebian } from './tools.js';
 
 const login = { user: 'zabbix', password: crypto.randomUUID() };
-const jmx = await startSampleApp(login);
+const jmx = await startSampleApp((builder) => builder.addUser(login.user, login.password, 'readonly'));
 
 const root = unpackDebian('zabbix-java-gateway', 'libandroid-json-java', 'liblogback-java', 'libslf4j-java');
 const libraries = ['com.android.json', 'slf4j-api', 'slf4j-simple'].map((name) => `usr/share/java/${name}.jar`);

@@ -25,9 +25,11 @@ function heapUsage(): Usage {
   return usage(heapUsed, heapTotal > heapLimit ? heapLimit : heapTotal, heapLimit);
 }
 
-/** None of it is set aside at the start. Munin adds this `init` to the heap's, and Java refuses a sum below -1. */
+/** None of it is set aside at the start, and only the process's own limit bounds it. */
 export function externalUsage(): Usage {
-  return { ...usage(NodeProbes.memory().read().external), init: 0 };
+  const { external, limit } = NodeProbes.memory().read();
+  // With -1 for `init`, Munin's sum with the heap is refused. With -1 for `max`, check_jmx4perl raises an alarm.
+  return { ...usage(external, external, limit), init: 0 };
 }
 
 let collect: (() => unknown) | undefined;

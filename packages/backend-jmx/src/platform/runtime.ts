@@ -42,6 +42,7 @@ function systemProperties(): { key: string; value: string | undefined }[] {
     'java.vm.specification.name': SPECIFICATION.name,
     'java.vm.specification.vendor': SPECIFICATION.vendor,
     'java.vm.specification.version': SPECIFICATION.version,
+    'sun.java.command': mainScript(),
     'java.class.path': mainScript(),
     'java.library.path': libraryPath(),
     'os.name': os.type(),

@@ -1,4 +1,5 @@
 import { readdirSync, readlinkSync } from 'node:fs';
+import { performance } from 'node:perf_hooks';
 import type { CompositeType } from '../server/types.js';
 import { procText, UNAVAILABLE } from './platform-bean.js';
 
@@ -88,8 +89,21 @@ export function threadTimes(id: number): { cpu: bigint; user: bigint } | undefin
   return { cpu: (user + system) * NANOSECONDS_PER_TICK, user: user * NANOSECONDS_PER_TICK };
 }
 
-/** Null for a thread that has ended. `isRunning` overrules what the system says. */
-export function threadInfo(threadId: number, isRunning?: boolean): Record<string, unknown> | null {
+/** Milliseconds on a clock that runs only while the thread sleeps: neither on a core, nor in the queue for one. */
+export function sleepClock(id: number): number | undefined {
+  const [running, queued] = procText(`self/task/${id}/schedstat`)?.split(' ').map(Number) ?? [];
+  return running ? performance.now() - (running + queued!) / 1e6 : undefined;
+}
+
+interface Observed {
+  /** Overrules what the system says. */
+  readonly isRunning?: boolean;
+  /** In milliseconds, while waits are timed. */
+  readonly waitedTime?: number;
+}
+
+/** Null for a thread that has ended. */
+export function threadInfo(threadId: number, { isRunning, waitedTime }: Observed): Record<string, unknown> | null {
   const status = procText(`self/task/${threadId}/status`);
   const isMain = threadId === process.pid;
   if (status === undefined && !isMain) return null;
@@ -102,9 +116,9 @@ export function threadInfo(threadId: number, isRunning?: boolean): Record<string
     priority: NORMAL_PRIORITY,
     // Java counts waits for a monitor here, and there are none.
     blockedCount: 0,
-    blockedTime: UNAVAILABLE,
+    blockedTime: waitedTime === undefined ? UNAVAILABLE : 0,
     waitedCount: Number(field('voluntary_ctxt_switches') ?? UNAVAILABLE),
-    waitedTime: UNAVAILABLE,
+    waitedTime: waitedTime ?? UNAVAILABLE,
     lockOwnerId: UNAVAILABLE,
     lockedMonitors: [],
     lockedSynchronizers: [],

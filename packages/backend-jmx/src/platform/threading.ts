@@ -3,9 +3,10 @@ import { NodeProbes } from '@vibe/api';
 import { JmxError } from '../errors.js';
 import type { MBean, MBeanParameterInfo } from '../server/bean.js';
 import type { MBeanType, MBeanValue } from '../server/types.js';
-import { action, attribute, constant, platformBean, total, UNAVAILABLE, unsupported } from './platform-bean.js';
+import { action, attribute, constant, platformBean, total, UNAVAILABLE } from './platform-bean.js';
 import type { Operation } from './platform-bean.js';
 import { ownThreadId, THREAD_INFO, threadIds, threadInfo, threadTimes } from './thread-info.js';
+import { WaitTimes } from './wait-times.js';
 
 /** Over a shorter span, the requests of the client that asks would make the loop look busy. */
 const MIN_STATE_SPAN_MS = 500;
@@ -50,9 +51,13 @@ function busyOfLate(): () => boolean | undefined {
   };
 }
 
-function infoOperations(): Operation[] {
+function infoOperations(waits: WaitTimes): Operation[] {
   const isBusy = busyOfLate();
-  const infoOf = (id: MBeanValue) => threadInfo(checkedId(id), id === ownThreadId() ? isBusy() : undefined);
+  const infoOf = (id: MBeanValue) =>
+    threadInfo(checkedId(id), {
+      isRunning: id === ownThreadId() ? isBusy() : undefined,
+      waitedTime: waits.of(Number(id)),
+    });
   const infosOf = (ids: MBeanValue) => (ids as MBeanValue[]).map(infoOf);
   const all = () => infosOf(threadIds()).filter((info) => info !== null);
   const description = "A thread's name and state";
@@ -75,6 +80,7 @@ export function threadingBean(): MBean {
   let peak = 0;
   let seen = 0;
   let isTimed = true;
+  const waits = new WaitTimes();
   const canTime = threadTimes(process.pid) !== undefined;
   const ifTimeable = <T>(answer: () => T): T => {
     if (canTime) return answer();
@@ -84,6 +90,11 @@ export function threadingBean(): MBean {
     ifTimeable(() => (isTimed ? threadTimes(checkedId(id))?.[kind] : undefined) ?? UNAVAILABLE);
   const ownTime = (description: string, kind: 'cpu' | 'user') =>
     total(description, () => timeOf(kind, ownThreadId()), 'nanoseconds');
+  // The form for many threads is HotSpot's own, and VisualVM's sampler calls it.
+  const timeOperations = (name: string, description: string, kind: 'cpu' | 'user') => [
+    query(name, description, [ID], 'long', (id) => timeOf(kind, id)),
+    query(name, description, [IDS], 'long[]', (ids) => (ids as MBeanValue[]).map((id) => timeOf(kind, id))),
+  ];
   return platformBean({
     interfaces: ['java.lang.management.ThreadMXBean'],
     description: "The threads of the process: the main one, workers, and V8's and libuv's own",
@@ -92,6 +103,7 @@ export function threadingBean(): MBean {
       seen += ids.filter((id) => !live.has(id)).length;
       peak = Math.max(peak, ids.length);
       live = new Set(ids);
+      waits.follow(ids);
     },
     attributes: {
       ThreadCount: attribute('int', 'How many there are', () => live.size),
@@ -107,16 +119,19 @@ export function threadingBean(): MBean {
       },
       CurrentThreadCpuTime: ownTime('Processor time of the thread that runs the backend', 'cpu'),
       CurrentThreadUserTime: ownTime('The part of that in user mode', 'user'),
-      ThreadContentionMonitoringSupported: constant(false),
-      ThreadContentionMonitoringEnabled: unsupported('boolean', 'Waits are not timed', { writable: true }),
+      ThreadContentionMonitoringSupported: attribute('boolean', 'True on Linux', () => waits.isSupported),
+      ThreadContentionMonitoringEnabled: {
+        ...attribute('boolean', "Whether a thread's info tells how long it has waited", () => waits.isEnabled()),
+        write: (enabled) => waits.setEnabled(enabled === true),
+      },
       // The true answer, that a thread holds none, is always known.
       ObjectMonitorUsageSupported: constant(true),
       SynchronizerUsageSupported: constant(true),
     },
     operations: [
-      ...infoOperations(),
-      query('getThreadCpuTime', "A thread's processor time, in nanoseconds", [ID], 'long', (id) => timeOf('cpu', id)),
-      query('getThreadUserTime', 'The part of that in user mode', [ID], 'long', (id) => timeOf('user', id)),
+      ...infoOperations(waits),
+      ...timeOperations('getThreadCpuTime', "A thread's processor time, in nanoseconds", 'cpu'),
+      ...timeOperations('getThreadUserTime', 'The part of that in user mode', 'user'),
       action('resetPeakThreadCount', 'Sets the peak to the count now', () => (peak = live.size)),
     ],
   });

@@ -27,6 +27,7 @@ test("memory is V8's, and gc() collects", async () => {
   const memory = proxyOf(client, 'Memory', 'Memory');
   const full = proxyOf(client, 'GarbageCollector,name=Mark-Compact', 'GarbageCollector');
   expect((await memory('getHeapMemoryUsage')).max).toBe(NodeProbes.memory().read().heapLimit);
+  expect((await memory('getNonHeapMemoryUsage')).max).toBe(NodeProbes.memory().read().limit);
   const held = [Buffer.alloc(200_000_000)];
   expect((await memory('getNonHeapMemoryUsage')).used).toBeGreaterThan(held[0].length);
   const before = await full('getCollectionCount');
@@ -114,8 +115,25 @@ test("a thread's processor time is its part of the process's, and -1 once it is 
   const whole = await client.get('java.lang:type=OperatingSystem', 'ProcessCpuTime');
   expect([whole / 20 < user, user <= cpu, cpu <= whole]).toEqual([true, true, true]);
   expect(await threading('getThreadCpuTime', java.long(2 ** 40))).toBe(-1);
+  const ids = java.array('long', [process.pid, 2 ** 40].map(java.long));
+  const times = await client.invoke('java.lang:type=Threading', 'getThreadCpuTime', [ids], ['[J']);
+  expect([times[0] >= cpu, times[1]]).toEqual([true, -1]);
   await threading('setThreadCpuTimeEnabled', false);
   expect(await threading('getCurrentThreadCpuTime')).toBe(-1);
+});
+
+test('waits are timed once a client asks for it', async () => {
+  const { client } = await serveAndConnect(jvm);
+  const threading = proxyOf(client, 'Threading', 'Thread');
+  const main = () => threading('getThreadInfo', java.long(process.pid));
+  expect(await main()).toMatchObject({ waitedTime: -1, blockedTime: -1 });
+  const start = performance.now();
+  await threading('setThreadContentionMonitoringEnabled', true);
+  await eventually(async () => expect((await main()).waitedTime).toBeGreaterThan(100));
+  const { waitedTime, blockedTime } = await main();
+  // The system adds up a running thread's time only every few milliseconds.
+  expect(waitedTime).toBeLessThan(performance.now() - start + 20);
+  expect(blockedTime).toBe(0);
 });
 
 test("a pool's peak stays until it is reset, and pools and collectors name each other", async () => {

@@ -26,15 +26,7 @@ const PRESCRIBED = {
   },
   OperatingSystem: {},
   Runtime: { unsupported: { 'isBootClassPathSupported()': ['getBootClassPath()'] } },
-  Threading: {
-    unsupported: {
-      'isThreadContentionMonitoringSupported()': [
-        'isThreadContentionMonitoringEnabled()',
-        'setThreadContentionMonitoringEnabled(boolean)',
-      ],
-    },
-    nulls: ['findDeadlockedThreads()', 'findMonitorDeadlockedThreads()'],
-  },
+  Threading: { nulls: ['findDeadlockedThreads()', 'findMonitorDeadlockedThreads()'] },
 };
 
 const isVoid = (member) => /^(?:set|reset|gc\()/.test(member);
