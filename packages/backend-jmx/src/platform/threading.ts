@@ -5,7 +5,7 @@ import type { MBean, MBeanParameterInfo } from '../server/bean.js';
 import type { MBeanType, MBeanValue } from '../server/types.js';
 import { action, attribute, constant, platformBean, total, UNAVAILABLE } from './platform-bean.js';
 import type { Operation } from './platform-bean.js';
-import { ownThreadId, THREAD_INFO, threadIds, threadInfo, threadTimes } from './thread-info.js';
+import { ownThreadId, sleepClock, THREAD_INFO, threadIds, threadInfo, threadTimes } from './thread-info.js';
 import { WaitTimes } from './wait-times.js';
 
 /** Over a shorter span, the requests of the client that asks would make the loop look busy. */
@@ -43,11 +43,21 @@ function query(
 /** The thread that answers is always running while it does, so its state is what its event loop mostly did of late. */
 function busyOfLate(): () => boolean | undefined {
   const utilization = NodeProbes.eventLoopUtilization().create();
-  let share = utilization.sample();
-  let readAt = -Infinity;
+  const look = () => ({
+    time: performance.now(),
+    slept: sleepClock(ownThreadId()) ?? NaN,
+    share: utilization.sample(),
+  });
+  let last = look();
+  let share = NaN;
   return () => {
-    if (performance.now() - readAt >= MIN_STATE_SPAN_MS) [share, readAt] = [utilization.sample(), performance.now()];
-    return share === undefined ? undefined : share > 0.5;
+    if (Number.isNaN(share) || performance.now() - last.time >= MIN_STATE_SPAN_MS) {
+      const now = look();
+      // Bun and Deno do not tell the utilization, but Linux tells how long the thread slept.
+      share = now.share ?? 1 - (now.slept - last.slept) / (now.time - last.time);
+      last = now;
+    }
+    return Number.isNaN(share) ? undefined : share > 0.5;
   };
 }
 
