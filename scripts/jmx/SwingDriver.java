@@ -38,7 +38,11 @@ class SwingDriver {
   }
 
   static void showTab(JTabbedPane tabs, String title) throws Exception {
-    click(onSwing(() -> centre(tabs, tabs.getBoundsAt(tabs.indexOfTab(title)))));
+    // A window that is still changing its size may miss a click.
+    for (int tries = 0; tries < 20 && onSwing(() -> tabs.getSelectedIndex() != tabs.indexOfTab(title)); tries++) {
+      click(onSwing(() -> centre(tabs, tabs.getBoundsAt(tabs.indexOfTab(title)))));
+      Thread.sleep(500);
+    }
   }
 
   static void expect(String view, String pattern) throws Exception {

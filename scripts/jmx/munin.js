@@ -27,9 +27,11 @@ const values = new Map(graphsIn(fetched).map(([name, ...lines]) => [name, lines]
 for (const [name, lines] of values) console.log(name, lines.join(', ').replaceAll('.value', ''));
 
 assert.equal(config.stderr, '');
+// The configuration also has each graph under an alias, which has no values of its own.
+const configured = graphsIn(config).map(([name]) => name);
 assert.deepEqual(
-  [...values.keys()],
-  graphsIn(config).map(([name]) => name),
+  [...values.keys()].filter((name) => !configured.includes(name)),
+  [],
 );
 const failures = fetched.stderr
   .split('\n')
