@@ -85,11 +85,14 @@ describe.each([
     expect(() => register(create(members))).toThrow(/Pool.resize takes parameters/);
   });
 
-  test.runIf(!options.experimentalDecorators)('private methods pair too', async () => {
-    const pool = create('@Attribute() #getSize() { return this.size; } @Attribute() #setSize(n) { this.size = n; }');
-    await register(pool).server.setAttribute(NAME, 'getSize', 5);
-    expect(pool.size).toBe(5);
-  });
+  // Experimental decorators cannot reach them.
+  if (!options.experimentalDecorators) {
+    test('private methods pair too', async () => {
+      const pool = create('@Attribute() #getSize() { return this.size; } @Attribute() #setSize(n) { this.size = n; }');
+      await register(pool).server.setAttribute(NAME, 'getSize', 5);
+      expect(pool.size).toBe(5);
+    });
+  }
 
   test.each([
     [Assemblers.allPublic(), ['size rw', 'getSize rw']],
