@@ -1,8 +1,9 @@
 import { inspect } from '../common/builtins.js';
 import { toMilliseconds } from '../common/duration.js';
 import { invalid, requireFunction } from '../errors/vibe-error.js';
+import { inBackground } from '../time/background.js';
 import { now } from '../time/clock.js';
-import { LONGEST_TIMEOUT_MS, settlesWithin } from '../time/deadline.js';
+import { after, settlesWithin } from '../time/deadline.js';
 import { Backlog } from './backlog.js';
 import { DeliveryReports } from './delivery-reports.js';
 import type { DeliveryOutcome, DeliveryQueueOptions, DeliveryStats } from './types.js';
@@ -44,7 +45,7 @@ export class DeliveryQueue<T> {
   #dropped = 0;
   #retries = 0;
   #sending: { readonly count: number; readonly controller: AbortController } | undefined;
-  #timer: NodeJS.Timeout | undefined;
+  #cancelTimer: (() => void) | undefined;
   #isLingering = false;
   #failuresInARow = 0;
   /** When the server asked to be tried again. Unlike the backoff, it holds for a flush too. */
@@ -62,7 +63,7 @@ export class DeliveryQueue<T> {
     this.#batchBytes = bytes ? requireCount(bytes.batchSize, 'The batch size in bytes') : Infinity;
     this.#sendTimeout = toMilliseconds(options.sendTimeout ?? '10s', 'The send timeout');
     this.#maxBackoff = toMilliseconds(options.maxBackoff ?? '10s', 'The longest backoff');
-    this.#backlog = new Backlog(bytes?.of ?? (() => 0));
+    this.#backlog = new Backlog(bytes?.of ?? (() => 0), options.countOf ?? (() => 1));
     this.#reports = new DeliveryReports(name, itemName, secrets);
   }
 
@@ -73,13 +74,14 @@ export class DeliveryQueue<T> {
   /** Queues an item, to be sent soon. Past the limit, the oldest one that is waiting goes. */
   add(item: T): void {
     if (this.#isClosed) {
-      this.#dropped++;
-      return this.#reports.addedAfterClose();
+      const count = this.#backlog.countOf([item]);
+      this.#dropped += count;
+      return this.#reports.addedAfterClose(count);
     }
     this.#backlog.push(item);
     this.#enforceLimits();
     if (this.#sending) return;
-    if (!this.#timer || (this.#isLingering && this.#backlog.length >= this.#batchSize)) this.#sendSoon();
+    if (!this.#cancelTimer || (this.#isLingering && this.#backlog.count >= this.#batchSize)) this.#sendSoon();
   }
 
   /** Sends what is queued now, retrying for up to `timeLeft` milliseconds. What is left stays queued. Never rejects. */
@@ -96,19 +98,21 @@ export class DeliveryQueue<T> {
     this.#sending = undefined;
     this.#backlog.clear();
     this.#dropped += abandoned;
-    clearTimeout(this.#timer);
+    this.#cancelTimer?.();
     sending?.controller.abort();
     this.#endFlushes();
     this.#reports.closed(abandoned);
   }
 
   get #queued(): number {
-    return this.#backlog.length + (this.#sending?.count ?? 0);
+    return this.#backlog.count + (this.#sending?.count ?? 0);
   }
 
   #enforceLimits(): void {
     let count = 0;
-    while (this.#queued > this.#limit || this.#backlog.bytes > this.#byteLimit) count += this.#backlog.take(1).length;
+    while (this.#backlog.count > 0 && (this.#queued > this.#limit || this.#backlog.bytes > this.#byteLimit)) {
+      count += this.#backlog.countOf(this.#backlog.take(1));
+    }
     if (count === 0) return;
     this.#dropped += count;
     this.#reports.overflowed(count);
@@ -124,7 +128,7 @@ export class DeliveryQueue<T> {
     this.#failuresInARow = 0;
     if (!this.#sending) {
       if (now() < this.#notBefore) this.#endFlushes();
-      else void this.#sendNext();
+      else void inBackground(() => this.#sendNext());
     }
     await settlesWithin(ended, timeLeft, true);
     this.#flushes.delete(flush);
@@ -141,41 +145,44 @@ export class DeliveryQueue<T> {
   }
 
   #sendSoon(): void {
-    const isFull = this.#backlog.length >= this.#batchSize;
+    const isFull = this.#backlog.count >= this.#batchSize;
     this.#sendAfter(isFull ? 0 : LINGER_MS);
     this.#isLingering = !isFull;
   }
 
   #sendAfter(delay: number): void {
-    clearTimeout(this.#timer);
+    this.#cancelTimer?.();
     this.#isLingering = false;
-    this.#timer = setTimeout(() => void this.#sendNext(), Math.min(delay, LONGEST_TIMEOUT_MS)).unref();
+    this.#cancelTimer = after(delay, () => void this.#sendNext());
   }
 
   async #sendNext(): Promise<void> {
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
+    this.#cancelTimer?.();
+    this.#cancelTimer = undefined;
     this.#notBefore = -Infinity;
     const half = this.#halves.pop();
     const batch = this.#backlog.take(half ?? this.#batchSize, this.#batchBytes);
     if (batch.length === 0) return;
 
     const controller = new AbortController();
-    this.#sending = { count: batch.length, controller };
+    const count = this.#backlog.countOf(batch);
+    this.#sending = { count, controller };
     const outcome = await this.#attempt(batch, controller);
     if (this.#isClosed) return;
     this.#sending = undefined;
 
     if (outcome?.status === 'retry') {
       if (half !== undefined) this.#halves.push(half);
-      this.#retry(batch, outcome.reason, Number(outcome.after ?? 0));
+      const { rest = batch } = outcome;
+      this.#delivered += count - this.#backlog.countOf(rest);
+      this.#retry(rest, outcome.reason, Number(outcome.after ?? 0));
     } else {
       this.#settle(batch, outcome);
     }
   }
 
   /** Never rejects, and gives a retry's `after` in milliseconds. */
-  async #attempt(batch: readonly T[], controller: AbortController): Promise<DeliveryOutcome | undefined> {
+  async #attempt(batch: readonly T[], controller: AbortController): Promise<DeliveryOutcome<T> | undefined> {
     const sent = (async () => this.#send(batch, controller.signal))();
     if (!(await settlesWithin(sent, this.#sendTimeout, false))) {
       controller.abort();
@@ -190,8 +197,8 @@ export class DeliveryQueue<T> {
     }
   }
 
-  #retry(batch: readonly T[], reason: string, after: number): void {
-    const asked = Math.min(after, LONGEST_RETRY_AFTER_MS);
+  #retry(batch: readonly T[], reason: string, wait: number): void {
+    const asked = Math.min(wait, LONGEST_RETRY_AFTER_MS);
     const backoff = Math.min(FIRST_BACKOFF_MS * 2 ** this.#failuresInARow++, this.#maxBackoff);
     this.#retries++;
     this.#backlog.putBack(batch);
@@ -203,23 +210,27 @@ export class DeliveryQueue<T> {
     this.#reports.failed(reason);
   }
 
-  #settle(batch: readonly T[], outcome: DeliveryOutcome | undefined): void {
+  #settle(batch: readonly T[], outcome: DeliveryOutcome<T> | undefined): void {
     this.#failuresInARow = 0;
     if (outcome?.status === 'refused' && batch.length > 1) {
       this.#backlog.putBack(batch);
-      this.#halves.push(Math.floor(batch.length / 2), Math.ceil(batch.length / 2));
+      const middle = Math.ceil(batch.length / 2);
+      this.#halves.push(this.#backlog.countOf(batch.slice(middle)), this.#backlog.countOf(batch.slice(0, middle)));
       return void this.#sendNext();
     }
     const loss = outcome?.status === 'partial' || outcome?.status === 'refused' ? outcome : undefined;
-    const refused = loss?.status === 'partial' ? loss.dropped : Number(loss !== undefined);
-    const dropped = refused > 0 ? Math.min(refused, batch.length) : 0;
+    const rest = ((outcome?.status === 'partial' || outcome?.status === 'unfinished') && outcome.rest) || [];
+    const settled = this.#backlog.countOf(batch) - this.#backlog.countOf(rest);
+    const refused = loss?.status === 'partial' ? loss.dropped : loss ? settled : 0;
+    const dropped = refused > 0 ? Math.min(refused, settled) : 0;
+    this.#backlog.putBack(rest);
     this.#dropped += dropped;
-    this.#delivered += batch.length - dropped;
+    this.#delivered += settled - dropped;
     this.#endFlushes();
 
-    if (this.#backlog.length === 0) this.#halves.length = 0;
+    if (this.#backlog.count === 0) this.#halves.length = 0;
     else if (this.#flushes.size > 0) void this.#sendNext();
-    else if (this.#halves.length > 0 || this.#backlog.bytes >= this.#batchBytes) this.#sendAfter(0);
+    else if (rest.length > 0 || this.#halves.length > 0 || this.#backlog.bytes >= this.#batchBytes) this.#sendAfter(0);
     else this.#sendSoon();
 
     // Last, as a listener may call back into the queue.

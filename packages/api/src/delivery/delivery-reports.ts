@@ -59,8 +59,8 @@ export class DeliveryReports {
     this.#report('VIBE_DATA_LOST', `Closed, and lost ${this.#amount(overflow + abandoned)}${parts}`, reason);
   }
 
-  addedAfterClose(): void {
-    this.#report('VIBE_DATA_LOST', `Lost ${this.#amount(1)} that came after closing`);
+  addedAfterClose(count: number): void {
+    this.#report('VIBE_DATA_LOST', `Lost ${this.#amount(count)} that came after closing`);
   }
 
   #reportOverflow(): void {

@@ -1,6 +1,7 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
 import { DeliveryQueue } from '@vibe/api';
 import fc from 'fast-check';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, test, vi } from 'vitest';
 import { advance, useFakeClock } from '../support/clock.ts';
 import { collectErrors, messages } from '../support/errors.ts';
 
@@ -137,6 +138,57 @@ describe('failures', () => {
     await advance(100);
     expect(errors[0].message).toMatch(/: nope: x\*\*\*x, \*\*\*$/);
   });
+});
+
+describe('items that pack several', () => {
+  const countOf = (text) => text.length;
+
+  test('count as that many in batches, limits, stats and reports', async () => {
+    const { queue, server, add, errors } = setUp(
+      (batch) => batch.includes('xx') && { status: 'refused', reason: 'bad' },
+      {
+        countOf,
+        limit: 10,
+        batchSize: 5,
+      },
+    );
+    add(['aaa', 'bbb', 'xx', 'cccc']);
+    expect(queue.stats).toMatchObject({ queued: 9, dropped: 3 });
+    await queue.flush(1000);
+    expect(server.batches).toEqual([['bbb', 'xx'], ['bbb'], ['xx'], ['cccc']]);
+    expect(queue.stats).toEqual({ delivered: 7, queued: 0, dropped: 5, retries: 0 });
+    expect(messages(errors)).toContain('Test: Dropped 2 items: bad');
+  });
+
+  test.each([
+    [{ status: 'unfinished' }, { delivered: 7, dropped: 0, retries: 0 }],
+    [
+      { status: 'retry', reason: 'busy' },
+      { delivered: 7, dropped: 0, retries: 1 },
+    ],
+    [
+      { status: 'partial', reason: 'old', dropped: 2 },
+      { delivered: 5, dropped: 2, retries: 0 },
+    ],
+  ])('after %j, only the rest is sent again, ahead of what came later', async (outcome, stats) => {
+    const answer = ([first]) => first === 'abcdef' && (queue.add('g'), { ...outcome, rest: ['d', 'ef'] });
+    const { queue, server } = setUp(answer, { countOf });
+    queue.add('abcdef');
+    await advance(1000);
+    expect(server.batches).toEqual([['abcdef'], ['d', 'ef', 'g']]);
+    expect(queue.stats).toEqual({ ...stats, queued: 0 });
+  });
+});
+
+test('a send belongs to no request, whichever one added the item or flushed', async () => {
+  vi.useRealTimers();
+  const request = new AsyncLocalStorage();
+  const seen = [];
+  const { queue } = setUp(() => void seen.push(request.getStore()));
+  request.run('adds', () => queue.add(1));
+  await vi.waitFor(() => expect(seen).toHaveLength(1), 30_000);
+  await request.run('flushes', () => (queue.add(2), queue.flush(30_000)));
+  expect(seen).toEqual([undefined, undefined]);
 });
 
 describe('the limit', () => {
