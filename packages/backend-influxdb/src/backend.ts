@@ -1,5 +1,4 @@
 import {
-  DeliveryQueue,
   type EventKind,
   Probe,
   PushBackend,
@@ -10,17 +9,16 @@ import {
   type VibeEvent,
   type Writer,
 } from '@vibe/api';
-import { InfluxDBBackendBuilder } from './builder.js';
-import { LinePacker } from './lines/line-packer.js';
-import { secretsOf } from './server/authorization.js';
-import { LineSender } from './server/line-sender.js';
+import { SettingsBuilder, type V1Builder, type V2Builder, type V3Builder } from './builder.js';
+import { Dispatcher } from './delivery/dispatcher.js';
+import { processTags } from './process-tags.js';
 import type { Settings } from './settings.js';
 import { Writers } from './writers.js';
 
-/** The batch that InfluxDB recommends, and small enough to join and encode in a millisecond or two. */
-const BATCH_LINES = 5000;
-const BATCH_CHARACTERS = 512 * 1024;
-const QUEUE_CHARACTERS = 128 * 1024 * 1024;
+export type InfluxDBBackendBuilder = SettingsBuilder<InfluxDBBackend>;
+export type InfluxDBV1Builder = V1Builder<InfluxDBBackendBuilder>;
+export type InfluxDBV2Builder = V2Builder<InfluxDBBackendBuilder>;
+export type InfluxDBV3Builder = V3Builder<InfluxDBBackendBuilder>;
 
 /** Every line is counted in exactly one of the first three. */
 export interface InfluxDBStats {
@@ -35,38 +33,26 @@ export interface InfluxDBStats {
 }
 
 /**
- * Writes every export to InfluxDB 1.x or 2.x, or to VictoriaMetrics, and keeps the lines through an outage.
+ * Writes every export to InfluxDB 1.x, 2.x or 3.x, or to VictoriaMetrics, and keeps the lines through an outage.
  * @example
  * InfluxDBBackend.builder().withUrl('http://localhost:8086').v1().withDatabase('metrics').done().build();
  */
 export class InfluxDBBackend extends PushBackend {
   static builder(): InfluxDBBackendBuilder {
-    return new InfluxDBBackendBuilder((settings) => new InfluxDBBackend(settings));
+    return new SettingsBuilder((settings) => new InfluxDBBackend(settings));
   }
 
   /** How delivery is going. Export it like any other probe. */
   readonly stats: SyncProbe<InfluxDBStats>;
-  readonly #sender: LineSender;
-  readonly #queue: DeliveryQueue<string>;
-  readonly #packer = new LinePacker((line) => this.#queue.add(line));
+  readonly #dispatcher: Dispatcher;
   readonly #writers: Writers;
 
   private constructor(settings: Settings) {
     super({ name: 'InfluxDB', interval: settings.interval, flushTimeout: settings.flushTimeout });
-    this.#sender = new LineSender(settings);
-    this.#queue = new DeliveryQueue({
-      name: this.name,
-      itemName: 'line',
-      send: (lines, signal) => this.#sender.send(lines, signal),
-      limit: settings.queueLimit,
-      batchSize: BATCH_LINES,
-      bytes: { of: (line) => line.length, limit: QUEUE_CHARACTERS, batchSize: BATCH_CHARACTERS },
-      secrets: secretsOf(settings.credentials),
-    });
-    this.#writers = new Writers(settings.tags, (line) => this.#packer.add(line));
+    this.#dispatcher = new Dispatcher(settings);
+    this.#writers = new Writers(settings.tags, processTags(), this.#dispatcher);
     this.stats = Probe.of(() => {
-      this.#packer.drain();
-      const { delivered, ...others } = this.#queue.stats;
+      const { delivered, ...others } = this.#dispatcher.stats;
       return { written: delivered, ...others };
     });
   }
@@ -80,13 +66,10 @@ export class InfluxDBBackend extends PushBackend {
   }
 
   protected override deliver(timeLeft: number): Promise<void> {
-    this.#packer.drain();
-    return this.#queue.flush(timeLeft);
+    return this.#dispatcher.flush(timeLeft);
   }
 
-  protected override async stop(timeLeft: number): Promise<void> {
-    this.#packer.drain();
-    await this.#queue.close(timeLeft);
-    this.#sender.close();
+  protected override stop(timeLeft: number): Promise<void> {
+    return this.#dispatcher.close(timeLeft);
   }
 }

@@ -1,39 +1,46 @@
 import { inspect } from 'node:util';
 import { type Duration, toMilliseconds, VibeError } from '@vibe/api';
-import type { InfluxDBBackend } from './backend.js';
+import { parseProxy, type Proxy } from './http/proxy.js';
 import type { Credentials, Destination, InfluxDBTlsOptions, Settings } from './settings.js';
 import { parseUrl } from './url.js';
 
-export interface InfluxDBV1Builder {
+export interface V1Builder<Parent> {
   withDatabase(database: string): this;
   /** Defaults to the database's default policy. */
   withRetentionPolicy(retentionPolicy: string): this;
-  done(): InfluxDBBackendBuilder;
+  done(): Parent;
 }
 
-export interface InfluxDBV2Builder {
+export interface V2Builder<Parent> {
   withBucket(bucket: string): this;
+  /** InfluxDB 2.x needs one. The other servers that take this route do not. */
   withOrganization(organization: string): this;
-  done(): InfluxDBBackendBuilder;
+  done(): Parent;
 }
 
-export class InfluxDBBackendBuilder {
-  readonly #create: (settings: Settings) => InfluxDBBackend;
+export interface V3Builder<Parent> {
+  withDatabase(database: string): this;
+  done(): Parent;
+}
+
+export class SettingsBuilder<Backend> {
+  readonly #create: (settings: Settings) => Backend;
   readonly #tags = new Map<string, string>();
   #server: ReturnType<typeof parseUrl> | undefined;
   #credentials: Credentials | undefined;
   #tls: InfluxDBTlsOptions | undefined;
+  #proxy: Proxy | undefined;
   #destination: Destination | undefined;
   #interval: number | undefined;
   #flushTimeout: number | undefined;
   #queueLimit = 500_000;
 
   /** @internal */
-  constructor(create: (settings: Settings) => InfluxDBBackend) {
+  constructor(create: (settings: Settings) => Backend) {
     this.#create = create;
   }
 
-  /** The server, such as `http://localhost:8086`. It may have a path prefix. */
+  /** The server, such as `http://localhost:8086`. It may have a path prefix, and credentials. */
   withUrl(url: string | URL): this {
     this.#server = parseUrl(url);
     return this;
@@ -59,6 +66,12 @@ export class InfluxDBBackendBuilder {
   /** For an `https` URL: a private CA, or a client certificate. */
   withTls(options: InfluxDBTlsOptions): this {
     this.#tls = { ...options };
+    return this;
+  }
+
+  /** Sends through this HTTP proxy, such as `http://user:password@proxy:3128`, whatever the environment says. */
+  withProxy(url: string | URL): this {
+    this.#proxy = parseProxy(url);
     return this;
   }
 
@@ -93,10 +106,10 @@ export class InfluxDBBackendBuilder {
   }
 
   /** Writes by the route of InfluxDB 1.x. */
-  v1(): InfluxDBV1Builder {
+  v1(): V1Builder<this> {
     let database: string | undefined;
     let retentionPolicy: string | undefined;
-    const builder: InfluxDBV1Builder = {
+    const builder: V1Builder<this> = {
       withDatabase: (name) => ((database = requireText(name, 'The database')), builder),
       withRetentionPolicy: (name) => ((retentionPolicy = requireText(name, 'The retention policy')), builder),
       done: () => {
@@ -109,15 +122,14 @@ export class InfluxDBBackendBuilder {
   }
 
   /** Writes by the route of InfluxDB 2.x. */
-  v2(): InfluxDBV2Builder {
+  v2(): V2Builder<this> {
     let bucket: string | undefined;
     let organization: string | undefined;
-    const builder: InfluxDBV2Builder = {
+    const builder: V2Builder<this> = {
       withBucket: (name) => ((bucket = requireText(name, 'The bucket')), builder),
       withOrganization: (name) => ((organization = requireText(name, 'The organization')), builder),
       done: () => {
         if (!bucket) throw mistake('InfluxDB 2.x needs a bucket: call withBucket() before done()');
-        if (!organization) throw mistake('InfluxDB 2.x needs an organization: call withOrganization() before done()');
         this.#destination = { version: 2, bucket, organization };
         return this;
       },
@@ -125,10 +137,24 @@ export class InfluxDBBackendBuilder {
     return builder;
   }
 
-  build(): InfluxDBBackend {
+  /** Writes by the route of InfluxDB 3 Core and Enterprise. */
+  v3(): V3Builder<this> {
+    let database: string | undefined;
+    const builder: V3Builder<this> = {
+      withDatabase: (name) => ((database = requireText(name, 'The database')), builder),
+      done: () => {
+        if (!database) throw mistake('InfluxDB 3.x needs a database: call withDatabase() before done()');
+        this.#destination = { version: 3, database };
+        return this;
+      },
+    };
+    return builder;
+  }
+
+  build(): Backend {
     if (!this.#server) throw mistake("The InfluxDB backend needs a URL: call withUrl('http://localhost:8086')");
     if (!this.#destination) {
-      const mend = 'call v1().withDatabase(…).done() or v2().withBucket(…).withOrganization(…).done()';
+      const mend = 'call v1().withDatabase(…).done(), v2().withBucket(…).done() or v3().withDatabase(…).done()';
       throw mistake(`The InfluxDB backend needs a database or a bucket: ${mend}`);
     }
     if (this.#tls && !this.#server.url.startsWith('https:')) {
@@ -138,6 +164,7 @@ export class InfluxDBBackendBuilder {
       url: this.#server.url,
       credentials: this.#credentials ?? this.#server.credentials,
       tls: this.#tls,
+      proxy: this.#proxy,
       destination: this.#destination,
       tags: Object.fromEntries(this.#tags),
       interval: this.#interval,

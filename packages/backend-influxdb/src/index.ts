@@ -1,3 +1,9 @@
-export { InfluxDBBackend, type InfluxDBStats } from './backend.js';
-export type { InfluxDBBackendBuilder, InfluxDBV1Builder, InfluxDBV2Builder } from './builder.js';
+export {
+  InfluxDBBackend,
+  type InfluxDBBackendBuilder,
+  type InfluxDBStats,
+  type InfluxDBV1Builder,
+  type InfluxDBV2Builder,
+  type InfluxDBV3Builder,
+} from './backend.js';
 export type { InfluxDBTlsOptions } from './settings.js';

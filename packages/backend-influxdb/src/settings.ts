@@ -1,5 +1,6 @@
 import type { ConnectionOptions } from 'node:tls';
 import type { Duration } from '@vibe/api';
+import type { Proxy } from './http/proxy.js';
 
 /** How to trust the server, and how to prove oneself to it, as `node:tls` takes them. */
 export type InfluxDBTlsOptions = Pick<
@@ -11,7 +12,8 @@ export type Credentials = { readonly user: string; readonly password: string } |
 
 export type Destination =
   | { readonly version: 1; readonly database: string; readonly retentionPolicy: string | undefined }
-  | { readonly version: 2; readonly bucket: string; readonly organization: string };
+  | { readonly version: 2; readonly bucket: string; readonly organization: string | undefined }
+  | { readonly version: 3; readonly database: string };
 
 export interface ServerSettings {
   /** Without credentials or a trailing slash. */
@@ -19,6 +21,7 @@ export interface ServerSettings {
   readonly credentials: Credentials | undefined;
   readonly destination: Destination;
   readonly tls: InfluxDBTlsOptions | undefined;
+  readonly proxy: Proxy | undefined;
 }
 
 export interface Settings extends ServerSettings {

@@ -1,4 +1,3 @@
-import cluster from 'node:cluster';
 import {
   type EventKind,
   reportError,
@@ -10,6 +9,7 @@ import {
   type Writer,
 } from '@vibe/api';
 import { eventFields } from './lines/event-fields.js';
+import type { LineSink } from './lines/line-packer.js';
 import { seriesKey } from './lines/series-key.js';
 import { Series } from './lines/series.js';
 
@@ -17,7 +17,7 @@ import { Series } from './lines/series.js';
 const LONGEST_KEY_BYTES = 64_000;
 
 interface Output {
-  readonly add: (line: string) => void;
+  readonly sink: LineSink;
   /** The keys of the series that an export has now. */
   readonly taken: Set<string>;
 }
@@ -25,14 +25,16 @@ interface Output {
 /** Gives each export a writer that turns its samples or events into lines, under a name that no other has. */
 export class Writers {
   readonly #tags: Readonly<Record<string, string>>;
-  readonly #ownTags: Readonly<Record<string, string>> = cluster.worker ? { worker: `${cluster.worker.id}` } : {};
+  readonly #ownTags: Readonly<Record<string, string>>;
   readonly #samples: Output;
   readonly #events: Output;
 
-  constructor(tags: Readonly<Record<string, string>>, add: (line: string) => void) {
+  /** An export's tag wins over `tags`, and gives way to `ownTags`. */
+  constructor(tags: Readonly<Record<string, string>>, ownTags: Readonly<Record<string, string>>, sink: LineSink) {
     this.#tags = tags;
-    this.#samples = { add, taken: new Set() };
-    this.#events = { add, taken: new Set() };
+    this.#ownTags = ownTags;
+    this.#samples = { sink, taken: new Set() };
+    this.#events = { sink, taken: new Set() };
   }
 
   forSamples(target: Target): Writer<Sample<Value>> | undefined {
@@ -48,8 +50,8 @@ export class Writers {
     return {
       write: (event) => {
         const series = (bySeverity[event.severity] ??= new Series(this.#keyOf(target, { severity: event.severity })));
-        const line = series.line(eventFields(event, kind), event.time);
-        if (line) output.add(line);
+        const line = series.line(eventFields(event, kind), event.time, output.sink.avoidsTagNames);
+        if (line) output.sink.add(line);
       },
       release: () => void output.taken.delete(key),
     };
@@ -70,8 +72,9 @@ class SampleWriter extends Series implements Writer<Sample<Value>> {
   }
 
   write({ value, time }: Sample<Value>): void {
-    const line = this.line(value, time);
-    if (line) this.#output.add(line);
+    const { sink } = this.#output;
+    const line = this.line(value, time, sink.avoidsTagNames);
+    if (line) sink.add(line);
   }
 
   release(): void {

@@ -4,7 +4,7 @@ import { Events, Timer } from '@vibe/api';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { freePort } from '../../../test/support/ports.ts';
 import { forward, serve } from './support/http-server.ts';
-import { eventually, useInfluxd } from './support/set-up.ts';
+import { builderFor, eventually, monitor, useInfluxd } from './support/set-up.ts';
 
 const { server, connect } = useInfluxd({ http: ['max-body-size = 100000'] });
 
@@ -97,6 +97,21 @@ describe('nothing is lost or doubled', () => {
     await expectAllStored();
     expect(context.errors).toEqual([]);
   });
+});
+
+test.each([
+  ['before the host', ({ url, user, password }) => url.replace('//', `//${user}:${encodeURIComponent(password)}@`)],
+  ['in the query', ({ url, user, password }) => `${url}/write?${new URLSearchParams({ u: user, p: password })}`],
+])('credentials may come in the URL, %s', async (_, urlOf) => {
+  const database = await server.createDatabase();
+  const { vibe, errors } = monitor(builderFor(urlOf(server)).v1().withDatabase(database).done());
+  vibe
+    .export(() => 1)
+    .at('m')
+    .done()
+    .remove();
+  await vibe.destroy();
+  expect([await server.rows('SELECT value FROM m', database), errors]).toMatchObject([[{ value: 1 }], []]);
 });
 
 describe('a refused line costs only itself', () => {

@@ -20,6 +20,15 @@ const program = (url, database, configure, body) => `
   process.on('exit', () => console.log(JSON.stringify({ ...result, stats: backend.stats.read() })));
   ${body}`;
 
+/** A worker needs a file, and the file must be able to find the packages. */
+function runAsFile(source) {
+  mkdirSync(join(repository, '.cache'), { recursive: true });
+  const folder = mkdtempSync(join(repository, '.cache/cluster-'));
+  onTestFinished(() => rmSync(folder, { recursive: true }));
+  writeFileSync(join(folder, 'main.js'), source);
+  return startNode([join(folder, 'main.js')]).exited;
+}
+
 async function silentServer() {
   const silent = await startSilentServer();
   onTestFinished(() => silent.stop());
@@ -42,7 +51,9 @@ test('with a server that never answers, memory is bounded, destroy() returns, an
         if (i % 1000 === 0) await new Promise((resolve) => setTimeout(resolve));
       }
       gc();
-      return process.memoryUsage().heapUsed;
+      await new Promise((resolve) => setTimeout(resolve, 50)); // Buffers are freed on another thread.
+      const { heapUsed, arrayBuffers } = process.memoryUsage();
+      return heapUsed + arrayBuffers;
     };
     const before = await heapAfter(5000);
     result.growth = (await heapAfter(45_000)) - before;
@@ -81,16 +92,39 @@ test("the workers of a cluster do not overwrite each other's points", async () =
       await vibe.destroy();
       cluster.worker.disconnect();
     }`;
-  // A worker needs a file, and the file must be able to find the packages.
-  mkdirSync(join(repository, '.cache'), { recursive: true });
-  const folder = mkdtempSync(join(repository, '.cache/cluster-'));
-  onTestFinished(() => rmSync(folder, { recursive: true }));
-  writeFileSync(join(folder, 'main.js'), program(server.url, database, '', body));
-  expect(await startNode([join(folder, 'main.js')]).exited).toMatchObject({ code: 0, stderr: '' });
+  expect(await runAsFile(program(server.url, database, '', body))).toMatchObject({ code: 0, stderr: '' });
 
   expect(await server.rows('SELECT count(message) FROM events', database)).toMatchObject([{ count: 300 }]);
   const perWorker = await server.query('SELECT sum(samples) FROM timer GROUP BY *', database);
   expect(perWorker).toMatchObject(
     ['1', '2', '3'].map((worker) => ({ tags: { worker, user_worker: 'mine' }, rows: [{ sum: 100 }] })),
   );
+});
+
+test('each thread of each worker has series of its own', async () => {
+  const database = await server.createDatabase();
+  const body = `
+    const { default: cluster } = await import('node:cluster');
+    const { isMainThread, Worker } = await import('node:worker_threads');
+    if (!isMainThread) events.register('one');
+    else if (cluster.isPrimary) for (let i = 0; i < 2; i++) cluster.fork();
+    else {
+      await Promise.all([1, 2].map(() => new Promise((end) => new Worker(import.meta.filename).on('exit', end))));
+      cluster.worker.disconnect();
+    }`;
+  expect(await runAsFile(program(server.url, database, '', body))).toMatchObject({ code: 0, stderr: '' });
+  expect(await server.query('SELECT count(message) FROM events GROUP BY *', database)).toMatchObject(
+    Array(4).fill({ tags: { thread: expect.stringMatching(/^\d+\.[12]$/) }, rows: [{ count: 1 }] }),
+  );
+});
+
+test("the instances of PM2's fork mode have series of their own, and a lone one has no tag", async () => {
+  const database = await server.createDatabase();
+  const run = (instances, NODE_APP_INSTANCE) =>
+    runScript(program(server.url, database, '', `events.register('one');`), {
+      env: { exec_mode: 'fork_mode', instance_var: 'NODE_APP_INSTANCE', instances, NODE_APP_INSTANCE },
+    });
+  await Promise.all([run('1', '0'), run('2', '0'), run('2', '1')]);
+  const series = await server.query('SELECT count(message) FROM events GROUP BY *', database);
+  expect(series.map(({ tags }) => tags.pm2_instance).sort()).toEqual(['0', '1', undefined]);
 });

@@ -1,6 +1,10 @@
-// InfluxDB 2.x itself is not run. These answers are the ones that its documentation gives.
+// InfluxDB 2.x itself is not run. These answers follow its documentation, and the source of 2.7.9 and 2.9.1.
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { subscribe, unsubscribe } from 'node:diagnostics_channel';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
 import { inspect } from 'node:util';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test } from 'vitest';
 import { loopbackCertificate } from '../../../test/support/certificate.ts';
 import { serve } from './support/http-server.ts';
 import { builderFor, eventually, monitor } from './support/set-up.ts';
@@ -40,7 +44,7 @@ test('a write is a compressed POST with the token, below the prefix of the URL',
       headers: {
         authorization: 'Token s3cret-token==',
         'content-encoding': 'gzip',
-        'user-agent': expect.stringMatching(/^influxdb-client-js/),
+        'user-agent': 'vibe',
       },
       text: expect.stringMatching(/^m value=1 \d{19}$/),
     },
@@ -99,9 +103,10 @@ describe('a user and password', () => {
 
 test.each([
   [422, 'failure writing points to database: partial write: field type conflict: input field "value" dropped=1', 1],
+  [422, 'partial write: field type conflict dropped=1 for database: 0a1b for retention policy: autogen', 1],
   [422, 'schema conflict', 5],
   [400, "unable to parse 'bad value=': missing field value", 5],
-  [400, 'a reason of its own', 8],
+  [400, 'a reason of its own', 6],
 ])('a %i that says "%s" costs the one line', async (status, message, requestCount) => {
   const { url, requests } = await serve(({ text }) =>
     text.includes('bad') ? { status, body: { message } } : undefined,
@@ -149,6 +154,44 @@ test.each([
   await vibe.flush();
   expect(backend.stats.read()).toMatchObject({ written: 1, dropped: 0 });
   expect(inspect([errors, backend], { depth: 10, showHidden: true })).not.toContain('s3cret');
+});
+
+test('a server that needs an organization is told from one that refuses lines', async () => {
+  const { url } = await serve(() => ({
+    status: 400,
+    body: { code: 'invalid', message: 'Please provide either orgID or org' },
+  }));
+  const { backend, write, errors } = connect(url, (builder) =>
+    builder.withFlushTimeout(100).v2().withBucket('b').done(),
+  );
+  write('a', 'b');
+  await eventually(() => expect(errors[0]?.message).toContain('call withOrganization()'));
+  expect(backend.stats.read()).toMatchObject({ queued: 2, dropped: 0 });
+});
+
+test('an endless answer is cut off', async () => {
+  const server = createServer((_, response) => {
+    const more = () => response.write(Buffer.alloc(1 << 20, 'x'));
+    response.writeHead(503).on('drain', more);
+    more();
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  onTestFinished(() => void server.close().closeAllConnections());
+  const { write, errors } = connect(`http://127.0.0.1:${server.address().port}`, (b) => b.withFlushTimeout(100));
+  write('m');
+  await eventually(() => expect(errors[0]?.message).toContain('answered 503 (xxx'));
+});
+
+test("its sockets belong to no request, and its agent is marked as Vibe's", async () => {
+  const { url } = await serve();
+  const context = new AsyncLocalStorage();
+  const seen = [];
+  const watch = ({ request }) => seen.push([context.getStore(), request.agent[Symbol.for('vibe.own')]]);
+  subscribe('http.client.response.finish', watch);
+  onTestFinished(() => void unsubscribe('http.client.response.finish', watch));
+  const { vibe, write } = connect(url);
+  await context.run('a request', () => (write('m'), vibe.flush()));
+  expect(seen).toEqual([[undefined, true]]);
 });
 
 test('a kept connection that the server has closed is no outage', async () => {

@@ -1,15 +1,23 @@
-const PACK_CHARACTERS = 256 * 1024;
+import { type Pack, packOf } from './pack.js';
 
-/**
- * Passes lines on as slices of a few long strings. A line as it is built is a tree of small objects, and moving
- * those of 100,000 queued lines would stall the event loop for twice as long at each garbage collection.
- */
+const PACK_CHARACTERS = 32 * 1024;
+
+/** Where lines go once they are spelled. */
+export interface LineSink {
+  /** Whether the server refuses a field that has the name of a tag. */
+  readonly avoidsTagNames: boolean;
+  add(line: string): void;
+}
+
+/** Gathers lines into packs, so that they die young as strings. */
 export class LinePacker {
-  readonly #output: (line: string) => void;
+  readonly #mostLines: number;
+  readonly #output: (pack: Pack) => void;
   #lines: string[] = [];
   #characters = 0;
 
-  constructor(output: (line: string) => void) {
+  constructor(mostLines: number, output: (pack: Pack) => void) {
+    this.#mostLines = mostLines;
     this.#output = output;
   }
 
@@ -17,7 +25,7 @@ export class LinePacker {
   add(line: string): void {
     if (this.#lines.push(line) === 1) queueMicrotask(() => this.drain());
     this.#characters += line.length;
-    if (this.#characters >= PACK_CHARACTERS) this.drain();
+    if (this.#characters >= PACK_CHARACTERS || this.#lines.length >= this.#mostLines) this.drain();
   }
 
   drain(): void {
@@ -25,8 +33,6 @@ export class LinePacker {
     if (lines.length === 0) return;
     this.#lines = [];
     this.#characters = 0;
-    const pack = lines.join('');
-    let end = 0;
-    for (const { length } of lines) this.#output(pack.slice(end, (end += length)));
+    this.#output(packOf(lines));
   }
 }

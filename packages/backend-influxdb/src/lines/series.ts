@@ -17,17 +17,18 @@ export class Series {
   }
 
   /** Nothing, if the value has no field that InfluxDB can hold. */
-  line(value: Value, time: number): string | undefined {
-    if (typeof value === 'number' && Number.isFinite(value))
+  line(value: Value, time: number, avoidsTagNames: boolean): string | undefined {
+    const avoided = avoidsTagNames ? this.key : undefined;
+    if (typeof value === 'number' && Number.isFinite(value) && !avoided?.includes(',value='))
       return `${this.key} value=${spellNumber(value)}${this.#stamp(time)}`;
 
-    const fields = numberFields(value) ?? this.#anyFields(value);
+    const fields = numberFields(value, avoided) ?? this.#anyFields(value, avoided);
     return fields === '' ? undefined : this.key + fields + this.#stamp(time);
   }
 
-  #anyFields(value: Value): string {
+  #anyFields(value: Value, avoided: string | undefined): string {
     let fields = '';
-    fieldNames.startLine();
+    fieldNames.startLine(avoided);
     for (const [key, leaf] of flatten(value)) {
       const text = spellValue(leaf);
       const name = text && fieldNames.claim(key, fields === '');
@@ -53,10 +54,10 @@ export class Series {
 }
 
 /** The quick way for a snapshot of nothing but finite numbers, such as a timer's. Nothing for any other value. */
-function numberFields(value: Value): string | undefined {
+function numberFields(value: Value, avoided: string | undefined): string | undefined {
   if (typeof value !== 'object') return undefined;
   let fields = '';
-  fieldNames.startLine();
+  fieldNames.startLine(avoided);
   for (const key in value) {
     const leaf = value[key];
     if (typeof leaf !== 'number' || !Number.isFinite(leaf) || !Object.prototype.hasOwnProperty.call(value, key))

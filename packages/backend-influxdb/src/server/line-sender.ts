@@ -1,77 +1,116 @@
-import type { DeliveryOutcome } from '@vibe/api';
+import { type Answer, HttpClient } from '../http/client.js';
+import type { Pack } from '../lines/pack.js';
 import type { Destination, ServerSettings } from '../settings.js';
-import { isAmbiguous, outcomeOf, retryFor } from './answers.js';
+import { type Verdict, verdictOf } from './answers.js';
 import { authorizationOf } from './authorization.js';
-import { type Answer, Connection } from './connection.js';
 
-/** How servers that take 2.x writes but have no sessions (1.8, VictoriaMetrics) answer a sign-in. */
+/** How servers that take 2.x writes but have no sessions (1.8, 3.x, VictoriaMetrics) answer a sign-in. */
 const NO_SIGN_IN = [400, 404, 405];
 
-/** Writes batches of lines to one database or bucket, signing in where the server wants that. */
+/** The headers that a sign-in led to, or the answer with which it failed. */
+type Session = { readonly headers: Record<string, string> } | { readonly failure: Answer };
+
+/** Writes lines to one database or bucket, signing in where the server wants that. Writes may overlap. */
 export class LineSender {
   readonly #url: string;
   readonly #destination: Destination;
-  readonly #connection: Connection;
+  readonly #client: HttpClient;
   readonly #path: string;
   readonly #authorization: Record<string, string>;
   readonly #signsIn: boolean;
-  /** The headers that the last sign-in led to. */
-  #session: Record<string, string> | undefined;
+  #session: Promise<Session> | undefined;
+  #receipts = 0;
 
   constructor(settings: ServerSettings) {
     const { url, destination, credentials } = settings;
     this.#url = url;
     this.#destination = destination;
-    this.#connection = new Connection(settings);
+    this.#client = new HttpClient(settings);
     this.#path = writePath(destination);
     this.#authorization = authorizationOf(settings);
-    this.#signsIn = destination.version === 2 && credentials !== undefined && 'user' in credentials;
+    this.#signsIn = destination.version === 2 && !!credentials && 'user' in credentials && credentials.user !== '';
   }
 
-  async send(lines: readonly string[], signal: AbortSignal): Promise<DeliveryOutcome | undefined> {
+  /** How many writes with lines in them the server has taken. While it grows, the server is at work. */
+  get receipts(): number {
+    return this.#receipts;
+  }
+
+  /** Never rejects. */
+  async write({ bytes, count }: Pack, signal: AbortSignal): Promise<Verdict> {
     try {
-      const answer = await this.#write(lines.join('\n'), signal);
-      if (answer.status === 204) return undefined;
-      // If a write of no lines is refused too, the lines are not at fault and must be kept.
-      const isSetUpWrong = isAmbiguous(answer) && (await this.#write('\n', signal)).status !== 204;
-      return (isSetUpWrong ? retryFor : outcomeOf)(answer, this.#url, this.#destination);
+      const body = count > 0 ? bytes.subarray(0, -1) : bytes;
+      const answer = await (this.#signsIn
+        ? this.#writeInSession(body, signal)
+        : this.#post(body, this.#authorization, signal));
+      const verdict = verdictOf(answer, this.#url, this.#destination);
+      if (verdict.kind !== 'receipt') return verdict;
+      if (count > 0) this.#receipts++;
+      return { ...verdict, dropped: Math.min(verdict.dropped, count) };
     } catch (error) {
-      return { status: 'retry', reason: `no answer from ${this.#url} (${describe(error as Error)})` };
+      return { kind: 'outage', reason: `no answer from ${this.#url} (${(error as Error).message})` };
     }
   }
 
   close(): void {
-    this.#connection.close();
+    this.#client.close();
   }
 
-  async #write(body: string, signal: AbortSignal): Promise<Answer> {
-    if (!this.#signsIn) return this.#connection.post(this.#path, body, this.#authorization, signal);
-    if (this.#session) {
-      const answer = await this.#connection.post(this.#path, body, this.#session, signal);
-      // A session ends after some minutes, and when the server restarts.
-      if (answer.status !== 401) return answer;
-      this.#session = undefined;
+  async #writeInSession(body: Buffer, signal: AbortSignal, isLastTry = !this.#session): Promise<Answer> {
+    const signingIn = (this.#session ??= this.#signIn(signal));
+    const forget = (): void => {
+      if (this.#session === signingIn) this.#session = undefined;
+    };
+    signingIn.catch(forget);
+    const session = await signingIn;
+    if ('failure' in session) {
+      forget();
+      return session.failure;
     }
-    const signIn = await this.#connection.post('/api/v2/signin', '', this.#authorization, signal);
-    if (signIn.status >= 300 && !NO_SIGN_IN.includes(signIn.status)) return signIn;
-    const cookies = signIn.status < 300 ? [signIn.headers['set-cookie'] ?? []].flat() : [];
-    const cookie = cookies.map((text) => text.split(';')[0]).join('; ');
-    this.#session = cookie ? { cookie } : this.#authorization;
-    return this.#connection.post(this.#path, body, this.#session, signal);
+    const answer = await this.#post(body, session.headers, signal);
+    // A session ends after some minutes, and when the server restarts.
+    if (answer.status !== 401 || isLastTry) return answer;
+    forget();
+    return this.#writeInSession(body, signal, true);
+  }
+
+  async #signIn(signal: AbortSignal): Promise<Session> {
+    const headers = this.#authorization;
+    const answer = await this.#client.post({
+      path: '/api/v2/signin',
+      headers,
+      body: Buffer.alloc(0),
+      gzip: false,
+      signal,
+    });
+    if (answer.status >= 300) return NO_SIGN_IN.includes(answer.status) ? { headers } : { failure: answer };
+    const cookie = (answer.headers['set-cookie'] ?? []).map((text) => text.split(';')[0]).join('; ');
+    return { headers: cookie ? { cookie } : headers };
+  }
+
+  #post(body: Buffer, authorization: Record<string, string>, signal: AbortSignal): Promise<Answer> {
+    const headers = { 'content-type': 'text/plain; charset=utf-8', ...authorization };
+    return this.#client.post({ path: this.#path, headers, body, gzip: true, signal });
   }
 }
 
 function writePath(destination: Destination): string {
-  if (destination.version === 2) {
-    const { organization: org, bucket } = destination;
-    return `/api/v2/write?${new URLSearchParams({ org, bucket, precision: 'ns' }).toString()}`;
+  const withQuery = (path: string, query: Record<string, string>): string =>
+    `${path}?${new URLSearchParams(query).toString()}`;
+  switch (destination.version) {
+    case 1: {
+      const { database: db, retentionPolicy: rp } = destination;
+      return withQuery('/write', { db, ...(rp && { rp }), precision: 'ns' });
+    }
+    case 2: {
+      const { organization: org, bucket } = destination;
+      return withQuery('/api/v2/write', { ...(org && { org }), bucket, precision: 'ns' });
+    }
+    case 3:
+      return withQuery('/api/v3/write_lp', {
+        db: destination.database,
+        precision: 'nanosecond',
+        accept_partial: 'true',
+      });
   }
-  const { database: db, retentionPolicy: rp } = destination;
-  return `/write?${new URLSearchParams({ db, ...(rp && { rp }), precision: 'ns' }).toString()}`;
-}
-
-/** A host with several addresses fails with an `AggregateError`, which has no message. */
-function describe(error: NodeJS.ErrnoException): string {
-  if (error.code === 'EPROTO') return 'the TLS handshake failed; the server may be speaking plain HTTP';
-  return error instanceof AggregateError ? (error.errors as Error[]).map(describe).join(', ') : error.message;
 }

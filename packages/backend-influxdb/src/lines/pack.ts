@@ -1,0 +1,20 @@
+/** Lines as UTF-8, each with its line feed. They are outside the JavaScript heap, so no collection has to move them. */
+export interface Pack {
+  readonly bytes: Buffer;
+  readonly count: number;
+}
+
+export function packOf(lines: readonly string[]): Pack {
+  return { bytes: Buffer.from(`${lines.join('\n')}\n`), count: lines.length };
+}
+
+export function linesOf({ bytes }: Pack): string[] {
+  return bytes.toString('utf8', 0, bytes.length - 1).split('\n');
+}
+
+export function joinPacks(packs: readonly Pack[]): Pack {
+  return {
+    bytes: Buffer.concat(packs.map(({ bytes }) => bytes)),
+    count: packs.reduce((sum, { count }) => sum + count, 0),
+  };
+}
