@@ -14,6 +14,8 @@ export interface ReceivedMail {
   html: string;
   headers: Map<string, unknown>;
   raw: string;
+  /** The name that the client greeted with. */
+  client: string;
   secure: boolean;
   user: string | undefined;
 }
@@ -44,12 +46,23 @@ export async function startSmtp({ tls, login, host = '127.0.0.1', onRecipient, o
   const logins: { user: string; secure: boolean }[] = [];
   const sockets = new Set<Socket>();
 
-  async function receive(stream, { envelope, secure, user }) {
+  async function receive(stream, { envelope, secure, user, hostNameAppearsAs: client }) {
     const from = envelope.mailFrom.address;
     const to = envelope.rcptTo.map(({ address }) => address);
     const raw = await buffer(stream);
     const { subject, text, html, headers } = await simpleParser(raw, { skipTextToHtml: true });
-    const mail = { from, to, subject, text, html, headers, raw: raw.toString(), secure, user: user || undefined };
+    const mail = {
+      from,
+      to,
+      subject,
+      text,
+      html,
+      headers,
+      raw: raw.toString(),
+      client,
+      secure,
+      user: user || undefined,
+    };
     refuseIf(await onMail?.(mail));
     mails.push(mail);
   }

@@ -9,10 +9,12 @@ import {
 } from '@vibe/api';
 import { rankOf } from './alerts/alert.js';
 import { Throttle } from './alerts/throttle.js';
-import { MailBackendBuilder } from './builder.js';
+import { SettingsBuilder } from './builder.js';
 import { Composer } from './rendering/composer.js';
 import type { Settings } from './settings.js';
 import { Outbox, QUEUE_LIMIT } from './smtp/outbox.js';
+
+export type MailBackendBuilder = SettingsBuilder<MailBackend>;
 
 /** A digest is one mail. So is a later copy for a recipient who was told to try again. */
 export interface MailStats {
@@ -20,7 +22,7 @@ export interface MailStats {
   readonly sent: number;
   /** Mails that are waiting or being sent, the digest that is being gathered included. */
   readonly queued: number;
-  /** Mails that the server refused, that passed the queue's limit, or that were left at the end. */
+  /** Mails that the server refused or deferred for a day, that passed the queue's limit, or that were left at the end. */
   readonly dropped: number;
   /** Tries that failed and were put off for another. */
   readonly retries: number;
@@ -33,7 +35,7 @@ export interface MailStats {
  */
 export class MailBackend extends PushBackend {
   static builder(): MailBackendBuilder {
-    return new MailBackendBuilder((settings) => new MailBackend(settings));
+    return new SettingsBuilder((settings) => new MailBackend(settings));
   }
 
   /** How delivery is going. Export it like any other probe. */
@@ -49,7 +51,7 @@ export class MailBackend extends PushBackend {
     // An outage then ends in a digest, and not in a flood of stale mails or a full queue.
     const longestBacklog = Math.min(Math.max(settings.rateLimit.mails, 10), QUEUE_LIMIT / 2);
     this.#minimumRank = rankOf(settings.minimumSeverity);
-    this.#throttle = new Throttle(settings.rateLimit, {
+    this.#throttle = new Throttle(settings.rateLimit, settings.dailyLimit, {
       isBehind: () => outbox.backlog >= longestBacklog,
       sendAlert: (alert) => outbox.add(composer.alert(alert)),
       sendDigest: (digest) => outbox.add(composer.digest(digest)),
@@ -69,7 +71,7 @@ export class MailBackend extends PushBackend {
   }
 
   protected override deliver(timeLeft: number): Promise<void> {
-    this.#throttle.sendDigest();
+    this.#throttle.flush();
     return this.#outbox.finish('flush', timeLeft);
   }
 

@@ -2,28 +2,30 @@ import { isIP } from 'node:net';
 import { type Duration, EventSeverity, invalidArgument, toMilliseconds } from '@vibe/api';
 import { type Address, parseAddress } from './address.js';
 import { rankOf } from './alerts/alert.js';
-import type { MailBackend } from './backend.js';
 import { mistake } from './mistake.js';
 import { compileSubject } from './rendering/subject.js';
 import type { MailTlsOptions, MailTransport, RateLimit, Settings, SmtpServer } from './settings.js';
+import { defaultClientName, parseClientName } from './smtp/client-name.js';
 
 const HOST_NAME = /^[\p{L}\p{M}\p{N}_.-]+$/u;
 
-export class MailBackendBuilder {
-  readonly #create: (settings: Settings) => MailBackend;
+export class SettingsBuilder<Backend> {
+  readonly #create: (settings: Settings) => Backend;
   readonly #recipients: string[] = [];
   #sender: string | undefined;
   #server: Pick<SmtpServer, 'host' | 'port'> | undefined;
   #login: SmtpServer['login'];
   #tls: SmtpServer['tls'];
+  #clientName: string | undefined;
   #transport: MailTransport | undefined;
   #subject = '{severity} event for {path}';
   #minimumSeverity: EventSeverity = EventSeverity.ERROR;
   #rateLimit: RateLimit = { mails: 10, periodMs: 60_000 };
+  #dailyLimit = 200;
   #flushTimeout = 10_000;
 
   /** @internal */
-  constructor(create: (settings: Settings) => MailBackend) {
+  constructor(create: (settings: Settings) => Backend) {
     this.#create = create;
   }
 
@@ -59,7 +61,13 @@ export class MailBackendBuilder {
     return this;
   }
 
-  /** Sends only over TLS. Without this, TLS is used where the server offers it. */
+  /** The name to greet the server with. Defaults to the host's name if that has a domain, and else the sender's domain. */
+  withClientName(name: string): this {
+    this.#clientName = parseClientName(name);
+    return this;
+  }
+
+  /** Sends only over TLS, and verifies the certificate even of `localhost`. Without this, TLS is used where offered. */
   withTls(options: MailTlsOptions = {}): this {
     if (typeof options !== 'object' || options === null) throw mistake('The TLS options must be an object');
     this.#tls = { ...options };
@@ -106,21 +114,31 @@ export class MailBackendBuilder {
     return this;
   }
 
+  /** Past this many mails in 24 hours, events are folded into one digest an hour. Defaults to 200. */
+  withDailyLimit(mails: number): this {
+    if (!Number.isSafeInteger(mails) || mails < 1)
+      throw invalidArgument('The daily limit', 'a whole number above zero', mails);
+    this.#dailyLimit = mails;
+    return this;
+  }
+
   /** The deadline of `flush()` and `destroy()`. Defaults to 10 seconds. */
   withFlushTimeout(timeout: Duration): this {
     this.#flushTimeout = toMilliseconds(timeout, 'The flush timeout');
     return this;
   }
 
-  build(): MailBackend {
+  build(): Backend {
     if (this.#sender === undefined) throw mistake('The mail backend needs a sender: call withSender()');
+    const sender = parseAddress(this.#sender, 'The sender');
     return this.#create({
-      sender: parseAddress(this.#sender, 'The sender'),
+      sender,
       recipients: this.#distinctRecipients(),
       subject: compileSubject(this.#subject),
-      route: this.#route(),
+      route: this.#route(sender),
       minimumSeverity: this.#minimumSeverity,
       rateLimit: this.#rateLimit,
+      dailyLimit: this.#dailyLimit,
       flushTimeout: this.#flushTimeout,
     });
   }
@@ -131,13 +149,16 @@ export class MailBackendBuilder {
     return [...new Map(all.map((recipient) => [recipient.address.toLowerCase(), recipient])).values()];
   }
 
-  #route(): Settings['route'] {
+  #route(sender: Address): Settings['route'] {
     if (!this.#transport) {
       if (!this.#server) throw mistake('The mail backend needs a server: call withSmtpServer() or withTransport()');
-      return { server: { ...this.#server, login: this.#login, tls: this.#tls } };
+      const clientName = this.#clientName ?? defaultClientName(sender);
+      return { server: { ...this.#server, clientName, login: this.#login, tls: this.#tls } };
     }
-    if (this.#server || this.#login || this.#tls !== undefined) {
-      throw mistake('With withTransport(), the server, the login and TLS are set on that transport, and not here');
+    if (this.#server || this.#login || this.#clientName || this.#tls !== undefined) {
+      throw mistake(
+        'With withTransport(), the server, the greeting, the login and TLS are set on that transport, and not here',
+      );
     }
     return { transport: this.#transport };
   }

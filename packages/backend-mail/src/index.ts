@@ -1,3 +1,2 @@
-export { MailBackend, type MailStats } from './backend.js';
-export type { MailBackendBuilder } from './builder.js';
+export { MailBackend, type MailBackendBuilder, type MailStats } from './backend.js';
 export type { MailTlsOptions, MailTransport } from './settings.js';

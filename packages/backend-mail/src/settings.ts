@@ -22,6 +22,8 @@ export interface SmtpServer {
   readonly host: string;
   readonly port: number;
   readonly login: { readonly user: string; readonly password: string } | undefined;
+  /** What to greet the server with. */
+  readonly clientName: string;
   /** Required if given, never used if false, and otherwise used where offered. */
   readonly tls: MailTlsOptions | false | undefined;
 }
@@ -38,5 +40,6 @@ export interface Settings {
   readonly subject: Subject;
   readonly minimumSeverity: EventSeverity;
   readonly rateLimit: RateLimit;
+  readonly dailyLimit: number;
   readonly flushTimeout: number;
 }

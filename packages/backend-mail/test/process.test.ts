@@ -27,6 +27,27 @@ test('a process that runs out of work sends its mails and the last digest, and t
   expect([code, JSON.parse(stdout).reports, server.mails.length, eventsIn(server.mails)]).toEqual([0, [], 3, 50]);
 });
 
+test("the last digest goes out at the end even past the day's limit", async () => {
+  const server = await startSmtp();
+  onTestFinished(() => server.stop());
+  const configure = `.withDailyLimit(2).withFlushTimeout('40s')`;
+  await runScript(program(server.port, configure, 'for (let i = 0; i < 50; i++) events.register(i);'));
+  expect([server.mails.length, eventsIn(server.mails)]).toEqual([3, 50]);
+});
+
+test('a confirmation that is awaited apart does not keep the process alive', async () => {
+  let count = 0;
+  const server = await startSmtp({ onMail: () => (++count === 1 ? new Promise(() => {}) : undefined) });
+  onTestFinished(() => server.stop());
+  const body = `events.register('one'); events.register('two'); process.stdin.resume();`;
+  const source = program(server.port, '.withFlushTimeout(500)', body);
+  const { child, exited } = startNode(['--input-type=module', '--eval', source]);
+  await eventually(() => expect(server.mails).toHaveLength(1));
+  child.stdin.end();
+  const { code, stdout } = await exited;
+  expect([code, JSON.parse(stdout).stats, count]).toEqual([0, { sent: 1, queued: 0, dropped: 1, retries: 0 }, 2]);
+});
+
 async function silent(greeting) {
   const server = await startSilentServer(greeting);
   return { ...server, hasStalled: () => server.openConnections() > 0 };

@@ -17,6 +17,7 @@ async function send(configure, serverOptions) {
 
 test.each([
   ['in clear on this host', (builder) => builder, {}, false],
+  ['over TLS on this host, whatever the certificate', (builder) => builder, { tls: 'starttls' }, true],
   ['with STARTTLS', (builder) => builder.withTls({ ca }), { tls: 'starttls' }, true],
   ['with implicit TLS', (builder) => builder.withTls({ ca, implicit: true }), { tls: 'implicit' }, true],
   [
@@ -35,7 +36,18 @@ test.each([
 test.each([
   ['another host that has no TLS', (builder) => builder, { host: ANOTHER_HOST }, /offers no TLS.*withoutTls/],
   ['a server without the TLS that was asked for', (builder) => builder.withTls(), {}, /offers no TLS/],
-  ['an unknown CA, by STARTTLS', (builder) => builder, { tls: 'starttls' }, /self-signed.*withTls\({ ca }\)/],
+  [
+    'an unknown CA, by STARTTLS',
+    (builder) => builder,
+    { host: ANOTHER_HOST, tls: 'starttls' },
+    /self-signed.*withTls\({ ca }\)/,
+  ],
+  [
+    'an unknown CA on this host, if TLS was asked for',
+    (builder) => builder.withTls(),
+    { tls: 'starttls' },
+    /self-signed/,
+  ],
   [
     'an unknown CA, by implicit TLS',
     (builder) => builder.withTls({ implicit: true }),

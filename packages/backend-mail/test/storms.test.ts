@@ -41,12 +41,12 @@ test('an outage ends in a digest, and not in a flood or a loss', async () => {
   expect([mails.length, eventsIn(mails), backend.stats.read().dropped]).toEqual([11, 200, 0]);
 });
 
-function withFakeClock(limit) {
+function withFakeClock(limit, configure = (builder) => builder) {
   vi.useFakeTimers();
   onTestFinished(() => vi.useRealTimers());
   const mails = [];
   const transport = { sendMail: async (mail) => void mails.push({ ...mail, at: Date.now() }) };
-  return { mails, ...monitor(baseBuilder().withTransport(transport).withRateLimit(limit, '1m')) };
+  return { mails, ...monitor(configure(baseBuilder().withTransport(transport).withRateLimit(limit, '1m'))) };
 }
 
 test('a lasting storm is one digest a period, other news still gets through, and calm returns', async () => {
@@ -87,4 +87,34 @@ test('a digest says how a flapping check ended, and a digest of one is an ordina
   events.register('alone');
   await vi.advanceTimersByTimeAsync(61_000);
   expect(mails.map(({ subject }) => subject).slice(2)).toEqual(['ERROR event for orders/failed']);
+});
+
+test('a check that flaps all day stays within a quota, is still told of, and leaves room for other news', async () => {
+  const { vibe, mails, events, eventsAt } = withFakeClock(10);
+  const other = eventsAt('other');
+  const HOUR = 3_600_000;
+  for (let minute = 0; minute < 30 * 60; minute++) {
+    events.register(minute);
+    if (minute % 60 === 30) await Promise.all([vibe.flush(), vi.advanceTimersByTimeAsync(10)]);
+    if (minute === 610) {
+      other.register('news');
+      await vi.advanceTimersByTimeAsync(10);
+      expect(mails.at(-1).subject).toBe('ERROR event for other');
+    }
+    await vi.advanceTimersByTimeAsync(60_000);
+  }
+  const inDayFrom = ({ at }) => mails.filter((mail) => mail.at >= at && mail.at < at + 24 * HOUR - 1000).length;
+  expect(Math.max(...mails.map(inDayFrom))).toBeLessThanOrEqual(200 + 24 + 1);
+  expect(Math.max(...mails.slice(1).map(({ at }, i) => at - mails[i].at))).toBeLessThanOrEqual(HOUR + 2000);
+  await vibe.destroy();
+  expect(eventsIn(mails)).toBe(30 * 60 + 1);
+});
+
+test("past the day's limit, new kinds of event have a fifth as many mails", async () => {
+  const { mails, eventsAt } = withFakeClock(100, (builder) => builder.withDailyLimit(10));
+  for (let i = 0; i < 50; i++) eventsAt(`path/${i}`).register('x');
+  await vi.advanceTimersByTimeAsync(3_500_000);
+  expect(mails).toHaveLength(12);
+  await vi.advanceTimersByTimeAsync(200_000);
+  expect([mails.length, eventsIn(mails)]).toEqual([13, 50]);
 });

@@ -6,6 +6,8 @@ export interface SmtpError extends Error {
   readonly responseCode?: number;
   readonly recipient?: string;
   readonly rejectedErrors?: readonly SmtpError[];
+  /** Ours: the server had been sent the whole mail. */
+  readonly isAfterHandOver?: boolean;
 }
 
 /** A recipient that the server did not take. */
@@ -17,6 +19,15 @@ export interface Refusal {
 
 export function isPermanent({ responseCode = 0 }: Partial<SmtpError>): boolean {
   return responseCode >= 500;
+}
+
+export function isDeferral(error: SmtpError | undefined): boolean {
+  return Math.floor((error?.responseCode ?? 0) / 100) === 4;
+}
+
+/** Whether the server had taken the sender and the recipients, so that another mail may fare better. */
+export function isAboutMail(error: SmtpError | undefined): boolean {
+  return error?.command === 'DATA' || error?.isAfterHandOver === true;
 }
 
 /** Reads the result of a send, or its error: nodemailer rejects only if every recipient is refused. */

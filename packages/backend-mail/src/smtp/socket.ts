@@ -1,5 +1,6 @@
 import { connect, isIP, type Socket } from 'node:net';
 import { type ConnectionOptions, connect as connectWithTls } from 'node:tls';
+import { after } from '@vibe/api/backend';
 
 const LONGEST_GREETING = 16_384;
 /** Node waits for a connection attempt even on a socket that is unref'd, so this is shorter than a send may take. */
@@ -20,8 +21,8 @@ export function openGreetedSocket(
     const socket = implicitTls ? connectWithTls({ host, port, servername, ...implicitTls }) : connect({ host, port });
     signal?.addEventListener('abort', () => socket.destroy(), { once: true });
     const giveUp = (): void => void socket.destroy(new Error(`no connection within ${CONNECT_TIMEOUT_MS} ms`));
-    const connecting = setTimeout(giveUp, CONNECT_TIMEOUT_MS).unref();
-    for (const event of ['connect', 'close']) socket.once(event, () => clearTimeout(connecting));
+    const stopWaiting = after(CONNECT_TIMEOUT_MS, giveUp);
+    for (const event of ['connect', 'close']) socket.once(event, stopWaiting);
 
     let greeting = Buffer.alloc(0);
     const onData = (chunk: Buffer): void => {
