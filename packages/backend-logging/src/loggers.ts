@@ -1,18 +1,11 @@
 import { inspect } from 'node:util';
 import { type EventSeverity, VibeError } from '@vibe/api';
+import type { Entry } from './entry.js';
+import { avoiding, ownFieldsOfPino, ownFieldsOfWinston, yieldingToMixin } from './own-fields.js';
 
 /** `console`, pino, winston, or a logger that is called like one of them. */
 export interface Logger {
   info(...args: never): unknown;
-}
-
-export interface Entry {
-  readonly time: number;
-  readonly level: EventSeverity;
-  /** One line. */
-  readonly text: string;
-  readonly fields: Readonly<Record<string, unknown>>;
-  readonly error?: Error;
 }
 
 export type Output = (entry: Entry) => unknown;
@@ -38,16 +31,30 @@ export function outputTo(logger: Logger): Output {
   const levelFor = ({ level }: Entry): string => LEVEL_NAMES[level].find((name) => methods[name]) ?? 'info';
 
   if ('transports' in logger) {
-    return (entry) => methods.log!({ ...entry.fields, ...stackOf(entry), level: levelFor(entry), message: entry.text });
+    const ownFields = ownFieldsOfWinston(logger);
+    return (entry) => {
+      const { message, fields, error } = entry.record();
+      const all = avoiding(ownFields(), error ? { ...fields, stack: error.stack } : fields);
+      return methods.log!({ ...all, level: levelFor(entry), message });
+    };
   }
   if (methods.child && methods.fatal) {
-    return (entry) => methods[levelFor(entry)]!({ ...entry.fields, err: entry.error }, entry.text);
+    const [pino, ownFields] = [yieldingToMixin(methods), ownFieldsOfPino(logger)];
+    return (entry) => {
+      const level = levelFor(entry);
+      const { message, fields, error } = entry.record();
+      const all = avoiding(ownFields(level), error ? { ...fields, err: dressAs(error, fields.err as object) } : fields);
+      return pino[level]!(all, message);
+    };
   }
   return (entry) => {
-    return methods[levelFor(entry)]!(`${new Date(entry.time).toISOString()} ${entry.level.padEnd(5)} ${entry.text}`);
+    return methods[levelFor(entry)]!(`${new Date(entry.time).toISOString()} ${entry.level.padEnd(5)} ${entry.line()}`);
   };
 }
 
-function stackOf({ error }: Entry): { stack?: string } {
-  return error ? { stack: error.stack } : {};
+/** Pino's serializers want an error, and would leave out most of its causes. This is one of its class, with every part. */
+function dressAs(error: Error, parts: object): Error {
+  const descriptors: PropertyDescriptorMap = Object.getOwnPropertyDescriptors(parts);
+  for (const name of ['name', 'cause'] as const) descriptors[name] ??= { value: error[name] };
+  return Object.create(Object.getPrototypeOf(error) as object, descriptors) as Error;
 }

@@ -2,6 +2,7 @@ import {
   type CheckEvent,
   type Duration,
   type EventKind,
+  flatten,
   PushBackend,
   type Sample,
   type Target,
@@ -10,6 +11,9 @@ import {
   type VibeEvent,
   type Writer,
 } from '@vibe/api';
+import type { Fields } from './entry.js';
+import { withFixedTypes } from './fixed-types.js';
+import { isError, toLoggable } from './loggable.js';
 import { type Logger, type Output, outputTo } from './loggers.js';
 import { eventText, labelOf, valueText } from './text.js';
 
@@ -21,6 +25,8 @@ export interface LoggingBackendBuilder {
   withInterval(interval: Duration): this;
   /** `console`, which is the default, or a pino or winston logger. */
   withLogger(logger: Logger): this;
+  /** Gives pino or winston records whose fields each keep one type, as Elasticsearch needs. */
+  withFixedFieldTypes(): this;
   build(): LoggingBackend;
 }
 
@@ -29,6 +35,7 @@ interface Settings {
   events: boolean;
   interval?: number;
   output: Output;
+  layOut: (fields: Fields) => Fields;
 }
 
 /** Writes samples and events as lines for people, or as records for pino and winston. */
@@ -36,7 +43,7 @@ export class LoggingBackend extends PushBackend {
   readonly #settings: Settings;
 
   static builder(): LoggingBackendBuilder {
-    const settings: Settings = { samples: false, events: false, output: outputTo(console) };
+    const settings: Settings = { samples: false, events: false, output: outputTo(console), layOut: (fields) => fields };
     const set = (change: Partial<Settings>): LoggingBackendBuilder => {
       Object.assign(settings, change);
       return builder;
@@ -46,6 +53,7 @@ export class LoggingBackend extends PushBackend {
       logEvents: () => set({ events: true }),
       withInterval: (interval) => set({ interval: toMilliseconds(interval, 'The interval') }),
       withLogger: (logger) => set({ output: outputTo(logger) }),
+      withFixedFieldTypes: () => set({ layOut: withFixedTypes }),
       build: () => new LoggingBackend({ ...settings, events: settings.events || !settings.samples }),
     };
     return builder;
@@ -57,37 +65,42 @@ export class LoggingBackend extends PushBackend {
   }
 
   protected override openSamples(target: Target): Writer<Sample<Value>> | undefined {
-    const { samples, output } = this.#settings;
+    const { samples, output, layOut } = this.#settings;
     if (!samples) return undefined;
     const { path, tags, unit } = target;
-    const label = labelOf(target);
+    const [label, message] = [labelOf(target), labelOf({ path, tags: {} })];
     return {
       write({ time, value }) {
-        const text = valueText(value, unit);
-        if (text === '') return;
-        return output({ time, level: 'INFO', text: `${label}  ${text}`, fields: { path, tags, unit, value } });
+        if (typeof value === 'object' && flatten(value).length === 0) return;
+        return output({
+          time,
+          level: 'INFO',
+          line: () => `${label}  ${valueText(value, unit)}`,
+          record: () => ({ message, fields: layOut({ path, tags: { ...tags }, unit, value }) }),
+        });
       },
     };
   }
 
   protected override openEvents(target: Target, kind: EventKind): Writer<VibeEvent<unknown>> | undefined {
-    const { events, output } = this.#settings;
+    const { events, output, layOut } = this.#settings;
     if (!events) return undefined;
     const { path, tags } = target;
-    const label = labelOf(target);
+    const [label, subject] = [labelOf(target), labelOf({ path, tags: {} })];
     return {
-      write({ time, severity, data, message }) {
+      write({ time, severity, data, message, isMessageDerived }) {
         // Good news should not set off whatever watches the log for errors.
         const isGoodNews = kind === 'check' && !(data as CheckEvent).isConditionsMet();
-        const level = isGoodNews && severity !== 'DEBUG' ? 'INFO' : severity;
-        const isError = data instanceof Error;
-        const fields = { path, tags, severity, data: isError || typeof data === 'string' ? undefined : data };
         return output({
           time,
-          level,
-          text: `${label}  ${eventText(message)}`,
-          fields,
-          error: isError ? data : undefined,
+          level: isGoodNews && severity !== 'DEBUG' ? 'INFO' : severity,
+          line: () => `${label}  ${eventText(message)}`,
+          record() {
+            const error = isError(data) ? data : undefined;
+            const content = typeof data === 'string' ? {} : { [error ? 'err' : 'data']: toLoggable(data) };
+            const fields = layOut({ path, tags: { ...tags }, severity, ...content });
+            return { message: isMessageDerived ? subject : `${subject}  ${eventText(message)}`, fields, error };
+          },
         });
       },
     };

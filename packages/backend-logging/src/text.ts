@@ -12,12 +12,11 @@ export function eventText(message: string): string {
   return message.replace(CONTROL, (c) => SHORT_ESCAPES[c] ?? `\\u${c.charCodeAt(0).toString(16).padStart(4, '0')}`);
 }
 
-export function labelOf({ path, tags }: Target): string {
+export function labelOf({ path, tags }: Pick<Target, 'path' | 'tags'>): string {
   const pairs = Object.entries(tags).map(([name, value]) => `${word(name)}=${word(value)}`);
   return pairs.length > 0 ? `${word(path)} {${pairs.join(' ')}}` : word(path);
 }
 
-/** Empty for a snapshot with nothing in it. */
 export function valueText(value: Value, unit: string | undefined): string {
   return flatten(value, '.')
     .map(([key, leaf]) => {
