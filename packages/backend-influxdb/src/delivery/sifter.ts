@@ -10,7 +10,7 @@ import { Inquiry } from './inquiry.js';
 import { Tally } from './tally.js';
 import type { Witnesses } from './witnesses.js';
 
-const REQUESTS_AT_ONCE = 4;
+const REQUESTS_AT_ONCE = 8;
 /** The search may be refused this many times at once, and then at this rate. */
 const BURST = 64;
 const REFUSALS_PER_SECOND = 4;
@@ -18,6 +18,9 @@ const REFUSALS_PER_SECOND = 4;
 const LONGEST_SEARCH_MS = 2 * 60_000;
 /** A status such as 500 may be chance, so a line must get it this often while others are taken. */
 const STRIKES = 3;
+/** A server that took a write so lately is not thought to be down. */
+const AT_WORK_MS = 30_000;
+const IDLE_MS = 250;
 const LINES_PER_TURN = 500;
 
 /** Lines that were in a refused request. */
@@ -57,10 +60,8 @@ export class Sifter {
   /** Takes the search one step further. */
   async step(suspects: readonly Suspect[], signal: AbortSignal): Promise<DeliveryOutcome<Suspect>> {
     this.#sampled = new Set(suspects.flatMap(({ isSample, shape }) => (isSample && shape) || []));
-    const held = suspects.filter((suspect) => this.#awaitsSample(suspect));
-    const waiting = suspects.filter((suspect) => !this.#awaitsSample(suspect));
-    waiting.sort((one, other) => this.#rankOf(one) - this.#rankOf(other));
-    const chosen = waiting.splice(0, this.#isStuck ? 1 : REQUESTS_AT_ONCE);
+    const chosen = this.#choose(suspects);
+    if (chosen.length === 0) return pause(IDLE_MS).then(() => ({ status: 'unfinished', rest: suspects }));
     await this.#pace();
     const verdicts = await Promise.all(
       chosen.map(async ({ pack, refusal }) => refusal ?? this.#sender.write(pack, signal)),
@@ -88,23 +89,36 @@ export class Sifter {
         doubt = verdict;
       }
     }
-    const rest = [...next, ...waiting, ...undecided];
-    if (doubt && rest.every((suspect) => this.#awaitsSignOfLife(suspect))) tally.putOff(doubt);
+    const rest = [...next, ...suspects.filter((suspect) => !chosen.includes(suspect)), ...undecided];
+    if (doubt && !this.#isServerAtWork && !rest.some((suspect) => this.#isReady(suspect))) tally.putOff(doubt);
     this.#isStuck = tally.hasOutage;
-    return tally.outcome([...rest, ...held]);
+    return tally.outcome(rest);
   }
 
-  /** Parting shapes frees the most healthy lines, so a long search within one shape must not hold it up. */
-  #rankOf(suspect: Suspect): number {
-    return this.#awaitsSignOfLife(suspect) ? 2 : suspect.shape === undefined ? 0 : 1;
+  get #isServerAtWork(): boolean {
+    return performance.now() - this.#sender.lastReceiptAt < AT_WORK_MS;
+  }
+
+  #choose(suspects: readonly Suspect[]): Suspect[] {
+    const ready = suspects.filter((suspect) => this.#isReady(suspect));
+    // While the server takes fresh lines now and then, those will tell. Otherwise only asking again can.
+    if (ready.length === 0) {
+      return this.#isServerAtWork ? [] : suspects.filter((suspect) => !this.#awaitsSample(suspect)).slice(0, 1);
+    }
+    // Parting shapes frees the most healthy lines, and searching within one teaches the most, so neither waits for the other.
+    const mixed = ready.filter(({ shape }) => shape === undefined);
+    const alike = ready.filter(({ shape }) => shape !== undefined);
+    const share = Math.max(REQUESTS_AT_ONCE / 2, REQUESTS_AT_ONCE - alike.length);
+    return [...mixed.slice(0, share), ...alike].slice(0, this.#isStuck ? 1 : REQUESTS_AT_ONCE);
+  }
+
+  #isReady(suspect: Suspect): boolean {
+    const awaitsSignOfLife = suspect.isUndecided && suspect.receipts === this.#sender.receipts;
+    return !awaitsSignOfLife && !this.#awaitsSample(suspect);
   }
 
   #awaitsSample({ shape, isSample }: Part): boolean {
     return !isSample && shape !== undefined && this.#sampled.has(shape) && !this.#findings.isSound(shape);
-  }
-
-  #awaitsSignOfLife({ isUndecided = false, receipts }: Suspect): boolean {
-    return isUndecided && receipts === this.#sender.receipts;
   }
 
   #noteTaken({ shape, isRespelled }: Suspect): void {

@@ -20,6 +20,7 @@ export class LineSender {
   readonly #signsIn: boolean;
   #session: Promise<Session> | undefined;
   #receipts = 0;
+  #lastReceiptAt = -Infinity;
 
   constructor(settings: ServerSettings) {
     const { url, destination, credentials } = settings;
@@ -36,6 +37,10 @@ export class LineSender {
     return this.#receipts;
   }
 
+  get lastReceiptAt(): number {
+    return this.#lastReceiptAt;
+  }
+
   /** Never rejects. */
   async write({ bytes, count }: Pack, signal: AbortSignal): Promise<Verdict> {
     try {
@@ -45,7 +50,10 @@ export class LineSender {
         : this.#post(body, this.#authorization, signal));
       const verdict = verdictOf(answer, this.#url, this.#destination);
       if (verdict.kind !== 'receipt') return verdict;
-      if (count > 0) this.#receipts++;
+      if (count > 0) {
+        this.#receipts++;
+        this.#lastReceiptAt = performance.now();
+      }
       return { ...verdict, dropped: Math.min(verdict.dropped, count) };
     } catch (error) {
       return { kind: 'outage', reason: `no answer from ${this.#url} (${(error as Error).message})` };
