@@ -4,11 +4,12 @@ import fc from 'fast-check';
 import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { Dispatcher } from '../src/delivery/dispatcher.ts';
 
-const server = vi.hoisted(() => ({ answer: undefined }));
+const server = vi.hoisted(() => ({ answer: undefined, dispatcher: undefined }));
 vi.mock('../src/http/client.ts', () => ({
   HttpClient: class {
+    answer = server.answer;
     async post({ body }) {
-      const { status = 204, said = '' } = (await server.answer(body.toString().split('\n').filter(Boolean))) ?? {};
+      const { status = 204, said = '' } = (await this.answer(body.toString().split('\n').filter(Boolean))) ?? {};
       return { status, headers: {}, body: Buffer.from(said), retryAfterMs: 0 };
     }
     close() {}
@@ -43,6 +44,8 @@ function setUp(isBad, { status = 400, wording = 'steady', empty = 'taken', store
   };
   const destination = { version: 2, bucket: 'b' };
   const dispatcher = new Dispatcher({ url: 'http://server.test', destination, queueLimit: 500_000 });
+  void server.dispatcher?.close(0);
+  server.dispatcher = dispatcher;
   let time = 0;
   /** Writes a line for each series, and lets ten seconds pass. */
   async function round(series) {
@@ -67,7 +70,7 @@ const manner = fc.record({
 
 test('however a server refuses bad lines, the healthy ones arrive, in a bounded number of requests', async () => {
   const measurement = fc.record({
-    size: fc.constantFrom(1, 1, 3, 40, 300),
+    size: fc.constantFrom(1, 1, 3, 20, 100),
     fault: fc.constantFrom('none', 'all', 'one'),
   });
   const property = fc.asyncProperty(manner, fc.array(measurement, { maxLength: 8 }), async (manner, measurements) => {
@@ -92,9 +95,13 @@ test('however a server refuses bad lines, the healthy ones arrive, in a bounded 
     expect(written.filter((line) => !isBad(line) && !state.stored.has(line))).toEqual([]);
     expect(state.requests).toBeLessThanOrEqual(12);
     expect(dispatcher.stats.delivered).toBe(state.stored.size);
-    await dispatcher.close(0);
   });
-  await fc.assert(property, { numRuns: 60 });
+  // Slow writes and a status that says nothing: the search takes longest here.
+  const hardest = [
+    { status: 404, wording: 'withId', empty: 'alike', storesRest: true, latency: 1000 },
+    [1, 40, 3, 1, 3, 300, 1].map((size) => ({ size, fault: 'all' })),
+  ];
+  await fc.assert(property, { numRuns: 60, examples: [hardest] });
 });
 
 test('a server that refuses everything is asked seldom, and gets every line once it is mended', async () => {

@@ -1,4 +1,4 @@
-import { flatten, type Value } from '@vibe/api';
+import { flatten } from '@vibe/api';
 import type { Fields } from './entry.js';
 
 /** An object to a logger's redaction, which runs first, and one text in the record that is written. */
@@ -16,7 +16,7 @@ class JsonArray {
 
 /** The same record in fields that each keep one type, whatever is exported. */
 export function withFixedTypes({ tags, value, data, err, ...others }: Fields): Fields {
-  const leaves = value === undefined ? [] : flatten(value as Value);
+  const leaves = value === undefined ? [] : flatten(value);
   const numbers = leaves.filter(([, leaf]) => typeof leaf !== 'string' && Number.isFinite(Number(leaf)));
   return {
     ...others,

@@ -108,6 +108,7 @@ export class Sifter {
     // Parting shapes frees the most healthy lines, and searching within one teaches the most, so neither waits for the other.
     const mixed = ready.filter(({ shape }) => shape === undefined);
     const alike = ready.filter(({ shape }) => shape !== undefined);
+    alike.sort((one, other) => urgencyOf(other) - urgencyOf(one));
     const share = Math.max(REQUESTS_AT_ONCE / 2, REQUESTS_AT_ONCE - alike.length);
     return [...mixed.slice(0, share), ...alike].slice(0, this.#isStuck ? 1 : REQUESTS_AT_ONCE);
   }
@@ -153,6 +154,11 @@ export class Sifter {
     this.#allowedAt = now;
     if (this.#allowance < 0) await pause((-this.#allowance / REFUSALS_PER_SECOND) * 1000);
   }
+}
+
+/** What is nearest to a finding goes first, since that spares the search for its like in each later round. */
+function urgencyOf({ isSample, strikes = 0 }: Suspect): number {
+  return strikes + (isSample ? 1 : 0);
 }
 
 async function dissectInTurns(pack: Pack): Promise<Anatomy[]> {

@@ -43,6 +43,7 @@ export class HttpClient {
   readonly #server: URL;
   readonly #options: HttpClientOptions;
   readonly #timeoutMs: number;
+  #proxy: Proxy | undefined;
   #route: Route | undefined;
   #compressing: Promise<unknown> = Promise.resolve();
 
@@ -57,7 +58,8 @@ export class HttpClient {
     return inBackground(async () => {
       const body = post.gzip ? await this.#compress(post.body) : post.body;
       return this.#exchange({ ...post, body }).catch((cause: Error) => {
-        throw new Error(describe(cause), { cause });
+        const route = this.#proxy ? `, through the proxy ${this.#proxy.url.origin}` : '';
+        throw new Error(describe(cause) + route, { cause });
       });
     });
   }
@@ -76,8 +78,10 @@ export class HttpClient {
   async #exchange(post: Post): Promise<Answer> {
     const { path, body, signal } = post;
     signal.throwIfAborted();
-    const { tls, proxy } = this.#options;
-    this.#route ??= openRoute(this.#server, tls, proxy ?? proxyOfNode(this.#server), this.#timeoutMs);
+    if (!this.#route) {
+      this.#proxy = this.#options.proxy ?? proxyOfNode(this.#server);
+      this.#route = openRoute(this.#server, this.#options.tls, this.#proxy, this.#timeoutMs);
+    }
     const request = this.#route.post(this.#server.pathname.replace(/\/$/, '') + path, {
       'user-agent': 'vibe',
       'content-length': body.length,
