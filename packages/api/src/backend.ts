@@ -1,5 +1,11 @@
 // `@vibe/api/backend`: what the authors of backends and integrations need, and applications do not.
 
+export { type ExportBacklog, isRecorded } from './backend/vibe-backend.js';
+export { counted } from './histograms/counted.js';
+export type { HistogramCounts } from './histograms/distribution.js';
+export { cellStart } from './histograms/layout.js';
+export type { CountedHistogram } from './histograms/counted.js';
+export type { Flush } from './sampling/flush.js';
 export { isThenable } from './common/shape.js';
 export * from './delivery/index.js';
 export * from './node/index.js';

@@ -15,7 +15,9 @@ export { Counter } from './probes/counter.js';
 export { Gauge } from './probes/gauge.js';
 export { Probe } from './probes/probe.js';
 export { SampledProbe } from './probes/sampled-probe.js';
-export type { Sampler, SyncProbe, SyncSampledProbe } from './probes/types.js';
+export type { Sampler } from './probes/types.js';
+export type { SyncProbe } from './probes/probe.js';
+export type { SyncSampledProbe } from './probes/sampled-probe.js';
 
 export { Average, Range, Sum } from './operations/aggregates.js';
 export { Change } from './operations/change.js';
@@ -36,16 +38,18 @@ export { Timer } from './histograms/timer.js';
 export { Family } from './families/family.js';
 
 export { Check } from './checks/check.js';
-export type { CheckBuilder, CheckEvent } from './checks/types.js';
+export type { CheckBuilder } from './checks/check.js';
+export type { CheckEvent } from './checks/check-event.js';
 export { Events, type EventsBuilder, type VibeEvent } from './events/events.js';
 export { EventSeverity } from './events/severity.js';
 
-export type { Export, Exportable, ExportBuilder, VibeBuilder } from './exporting/types.js';
+export type { DestroyOptions, Export, Exportable, ExportBuilder } from './exporting/types.js';
+export type { VibeBuilder } from './exporting/vibe.js';
 export { Vibe } from './exporting/vibe.js';
 
 // For the authors of backends.
 export { toCheckEvent } from './backend/check-events.js';
-export type { Writer } from './backend/feeds.js';
+export type { Writer } from './backend/feed.js';
 export { listen, type Listening } from './serving/listen.js';
 export { type EventKind, PushBackend, type PushBackendOptions, type SampleKind } from './backend/push-backend.js';
 export type { BackendHandle, Target, VibeBackend } from './backend/vibe-backend.js';

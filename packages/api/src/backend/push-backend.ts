@@ -1,30 +1,23 @@
+import type { CheckEvent } from '../checks/check-event.js';
 import type { Check } from '../checks/check.js';
 import type { Duration } from '../common/duration.js';
 import { type Handle, handleOf } from '../common/handle.js';
+import { processWide } from '../common/process-wide.js';
 import type { Value } from '../common/value.js';
-import { reportError } from '../errors/report.js';
-import { VibeError } from '../errors/vibe-error.js';
 import type { Events, VibeEvent } from '../events/events.js';
-import { HdrHistogram } from '../histograms/hdr-histogram.js';
+import { counted, type CountedHistogram } from '../histograms/counted.js';
+import type { HistogramCounts } from '../histograms/distribution.js';
 import type { Histogram } from '../histograms/histogram.js';
-import type { HistogramSnapshot } from '../histograms/snapshot.js';
-import { toSampledProbe } from '../probes/adapters.js';
-import { Counter } from '../probes/counter.js';
-import { Gauge } from '../probes/gauge.js';
 import type { Probe } from '../probes/probe.js';
 import type { SampledProbe } from '../probes/sampled-probe.js';
-import type { Source } from '../probes/types.js';
-import { currentOccasion } from '../sampling/occasion.js';
-import { ProbeSampler } from '../sampling/probe-sampler.js';
+import { newFlush } from '../sampling/flush.js';
 import { DEFAULT_INTERVAL_MS, type TimeSampler, toInterval } from '../sampling/time-sampler.js';
 import type { Sample } from '../sampling/types.js';
 import { now } from '../time/clock.js';
-import { settlesWithin } from '../time/deadline.js';
-import { TimeSlice } from '../time/time-slice.js';
 import { toCheckEvent } from './check-events.js';
-import { CheckFeed, type Feed, type IsNews, SamplerFeed, type Writer, writeSafely } from './feeds.js';
-import { type FeedHost, LevelFeed, SnapshotFeed } from './recorded-feeds.js';
-import { flushTimeoutOf, type Target, type VibeBackend } from './vibe-backend.js';
+import { Feed, Feeds, type Writer, writeSafely } from './feed.js';
+import { following, type IsNews, judging, Polling } from './supplies.js';
+import { flushTimeoutOf, isRecorded, type Target, type VibeBackend } from './vibe-backend.js';
 
 /** A `total` only grows, a `histogram` gives the snapshot of each interval, and a `check` gives a boolean. */
 export type SampleKind = 'value' | 'total' | 'histogram' | 'check';
@@ -41,11 +34,15 @@ export interface PushBackendOptions {
   readonly flushTimeout?: Duration;
   /** Whether a check with no severity gives events too. Defaults to false. */
   readonly everyCheckAsEvents?: boolean;
+  /** Where it sends to, such as a URL. A later backend with the same one is not sent a histogram's values again. */
+  readonly destination?: string;
 }
 
 const LONGEST_WAIT_FOR_PROBES_MS = 2000;
 
-const hasSamples: IsNews = (snapshot) => (snapshot as HistogramSnapshot).samples > 0;
+const backends = processWide('pushBackends', () => ({ count: 0 }));
+const hasChanged: IsNews<Value> = (value, last) => value !== last;
+const hasSamples: IsNews<unknown> = (interval) => (interval as { samples: number }).samples > 0;
 
 /**
  * The base of a backend that sends what it samples. It samples every kind of export on an interval, at a flush
@@ -54,26 +51,23 @@ const hasSamples: IsNews = (snapshot) => (snapshot as HistogramSnapshot).samples
 export abstract class PushBackend implements VibeBackend {
   readonly name: string;
   readonly flushTimeout: number;
-  readonly #interval: number;
   readonly #everyCheckAsEvents: boolean;
-  readonly #feeds = new Set<Pick<Feed, 'path' | 'sample'>>();
-  readonly #host: FeedHost;
-  /** Removed exports whose async probe has yet to give its last answer. */
-  readonly #lastAnswers = new Set<Promise<void>>();
-  /** Probes that a flush has given up on. Until they answer, later flushes do not wait for them. */
-  readonly #silent = new WeakSet<object>();
-  #lastFlushTook = 0;
+  readonly #feeds: Feeds;
 
   constructor(options: PushBackendOptions = {}) {
     this.name = options.name ?? new.target.name;
     this.flushTimeout = flushTimeoutOf(options);
-    this.#interval = toInterval(options.interval ?? DEFAULT_INTERVAL_MS);
     this.#everyCheckAsEvents = options.everyCheckAsEvents ?? false;
-    this.#host = { name: this.name, interval: this.#interval, feeds: this.#feeds };
+    const interval = toInterval(options.interval ?? DEFAULT_INTERVAL_MS);
+    // Half the deadline at most, so that a hanging probe leaves time to deliver the others.
+    const patience = Math.min(this.flushTimeout / 2, LONGEST_WAIT_FOR_PROBES_MS);
+    this.#feeds = new Feeds(this.name, interval, options.destination ?? `#${++backends.count}`, patience);
   }
 
   /** Called once for each export that has values. Without a writer, the export is not sampled. */
   protected openSamples?(target: Target, kind: SampleKind): Writer<Sample<Value>> | undefined;
+  /** Called for each histogram in place of `openSamples`, if you have it. The writer gets each interval's counts. */
+  protected openCounts?(target: Target, histogram: CountedHistogram): Writer<Sample<HistogramCounts>> | undefined;
   /** Called once for each export of events, and for each check that has a severity. */
   protected openEvents?(target: Target, kind: EventKind): Writer<VibeEvent<unknown>> | undefined;
   /** Sends what was written, within `timeLeft` milliseconds. */
@@ -81,33 +75,40 @@ export abstract class PushBackend implements VibeBackend {
   /** Sends what is left and lets go of everything, within `timeLeft` milliseconds. Defaults to `deliver`. */
   protected stop?(timeLeft: number): void | Promise<void>;
 
+  /** It has no need to catch up itself, since Vibe does that before a flush. */
+  acceptBacklog(): void {}
+
   exportProbe(target: Target, probe: Probe<Value>): Handle | undefined {
-    const kind = probe.monotonic ? 'total' : 'value';
-    if (!(probe instanceof Counter || probe instanceof Gauge)) return this.#sample(target, kind, probe);
-    const writer = this.openSamples?.(target, kind);
-    return writer && new LevelFeed(this.#host, target.path, writer, probe);
+    const writer = this.openSamples?.(target, probe.monotonic ? 'total' : 'value');
+    return this.#poll(target, writer, probe, isRecorded(probe) ? hasChanged : undefined);
   }
 
   exportSampledProbe(target: Target, probe: SampledProbe<Value>): Handle | undefined {
-    return this.#sample(target, 'value', probe);
+    return this.#poll(target, this.openSamples?.(target, 'value'), probe);
   }
 
   exportHistogram(target: Target, histogram: Histogram): Handle | undefined {
-    const snapshots = histogram.getSnapshotProbe();
-    if (!(histogram instanceof HdrHistogram)) return this.#sample(target, 'histogram', snapshots, hasSamples);
-    const writer = this.openSamples?.(target, 'histogram');
-    return writer && new SnapshotFeed(this.#host, target.path, writer, snapshots.create());
+    if (!this.openCounts) {
+      return this.#poll<Value>(
+        target,
+        this.openSamples?.(target, 'histogram'),
+        histogram.getSnapshotProbe(),
+        hasSamples,
+      );
+    }
+    const counts = counted(histogram);
+    return this.#poll(target, this.openCounts(target, counts), counts.getCountsProbe(), hasSamples);
   }
 
   exportTimeSampler(target: Target, sampler: TimeSampler<Value>): Handle | undefined {
     const writer = this.openSamples?.(target, 'value');
-    return writer && this.#open(new SamplerFeed(target.path, sampler, this.#writeTo(writer, target)), writer);
+    return writer && new Feed(this.#feeds, target.path, writer, (feed) => following(feed, sampler));
   }
 
   exportEvents(target: Target, events: Events<unknown>): Handle | undefined {
     const writer = this.openEvents?.(target, 'events');
     if (!writer) return undefined;
-    const listening = events.addListener(this.#writeTo(writer, target));
+    const listening = events.addListener((event) => writeSafely(writer, event, this.name, target.path));
     return handleOf(() => {
       listening.release();
       writer.release?.();
@@ -118,86 +119,35 @@ export abstract class PushBackend implements VibeBackend {
     const states = this.openSamples?.(target, 'check');
     const changes = check.severity || this.#everyCheckAsEvents ? this.openEvents?.(target, 'check') : undefined;
     if (!states && !changes) return undefined;
-    const feed = new CheckFeed(target.path, check);
-    if (changes) feed.writeChanges((change) => writeSafely(changes, toCheckEvent(check, change), this.name, feed.path));
-    if (states) feed.writeStates(this.#interval, this.#writeTo(states, target));
-    return this.#open(feed, states, changes);
+    const { path } = target;
+    const onChange = (change: CheckEvent): void =>
+      changes && writeSafely(changes, toCheckEvent(check, change), this.name, path);
+    const writer: Writer<Sample<boolean>> = {
+      write: (sample) => states?.write(sample),
+      release: () => [states, changes].forEach((opened) => opened?.release?.()),
+    };
+    return new Feed(this.#feeds, path, writer, (feed) => judging(feed, check, states !== undefined, onChange));
   }
 
-  async flush(): Promise<void> {
-    const startedAt = now();
-    const occasion = currentOccasion();
-    const unanswered = new Set<Pick<Feed, 'path'>>();
-    const answers = [...this.#lastAnswers];
-    const slice = new TimeSlice();
-    for (const feed of this.#feeds) {
-      const answer = this.#silent.has(feed) ? undefined : feed.sample(occasion);
-      if (answer) {
-        unanswered.add(feed);
-        answers.push(answer.then(() => [unanswered, this.#silent].forEach((feeds) => feeds.delete(feed))));
-      }
-      if (slice.isOver()) await slice.next();
-    }
-    await this.#awaitAnswers(answers);
-    for (const feed of unanswered) this.#giveUpOn(feed);
-    try {
-      await this.deliver?.(Math.max(this.flushTimeout - (now() - startedAt), 0));
-    } finally {
-      this.#lastFlushTook = now() - startedAt;
-    }
+  async flush(flush = newFlush('flush'), timeLeft = this.flushTimeout): Promise<void> {
+    const deadline = now() + timeLeft;
+    await this.#feeds.sampleAll(flush);
+    await this.deliver?.(Math.max(deadline - now(), 0));
   }
 
-  async close(): Promise<void> {
-    const deadline = now() + this.flushTimeout - this.#lastFlushTook;
-    await this.#awaitAnswers([...this.#lastAnswers]);
-    const timeLeft = Math.max(deadline - now(), 0);
-    await (this.stop ? this.stop(timeLeft) : this.deliver?.(timeLeft));
+  async close(timeLeft = this.flushTimeout): Promise<void> {
+    const deadline = now() + timeLeft;
+    await this.#feeds.awaitAnswers();
+    const left = Math.max(deadline - now(), 0);
+    await (this.stop ? this.stop(left) : this.deliver?.(left));
   }
 
-  /** Half the deadline at most, so that a hanging probe leaves time to deliver the others. */
-  get #patience(): number {
-    return Math.min(this.flushTimeout / 2, LONGEST_WAIT_FOR_PROBES_MS);
-  }
-
-  async #awaitAnswers(answers: Promise<void>[]): Promise<void> {
-    if (answers.length > 0) await settlesWithin(Promise.all(answers), this.#patience, true);
-  }
-
-  #sample(target: Target, kind: SampleKind, source: Source<Value>, isNews?: IsNews): Handle | undefined {
-    const writer = this.openSamples?.(target, kind);
-    if (!writer) return undefined;
-    const sampler = new ProbeSampler(toSampledProbe(source), this.#interval, target.path);
-    return this.#open(new SamplerFeed(target.path, sampler, this.#writeTo(writer, target), isNews), writer);
-  }
-
-  #writeTo<T>(writer: Writer<T>, { path }: Target): (item: T) => void {
-    return (item) => writeSafely(writer, item, this.name, path);
-  }
-
-  #open(feed: Feed, ...writers: (Writer<never> | undefined)[]): Handle {
-    this.#feeds.add(feed);
-    return handleOf(() => {
-      this.#feeds.delete(feed);
-      this.#takeLastSample(feed);
-      for (const writer of writers) writer?.release?.();
-    });
-  }
-
-  #takeLastSample(feed: Feed): void {
-    const occasion = currentOccasion();
-    const answer = occasion?.followsLastSample ? feed.catchUp?.() : feed.sample(occasion);
-    if (!answer) return feed.stop();
-    const stopped = settlesWithin(answer, this.#patience, false).then((hasAnswered) => {
-      this.#lastAnswers.delete(stopped);
-      if (!hasAnswered) this.#giveUpOn(feed);
-      feed.stop();
-    });
-    this.#lastAnswers.add(stopped);
-  }
-
-  #giveUpOn(feed: Pick<Feed, 'path'>): void {
-    this.#silent.add(feed);
-    const message = `no answer within ${this.#patience} ms, so ${this.name} goes on without its value`;
-    reportError(new VibeError('VIBE_TIMEOUT', message), `The probe of ${feed.path}`);
+  #poll<T>(
+    { path }: Target,
+    writer: Writer<Sample<T>> | undefined,
+    probe: Probe<T> | SampledProbe<T>,
+    isNews?: IsNews<T>,
+  ) {
+    return writer && new Feed(this.#feeds, path, writer, (feed) => new Polling(feed, probe, isNews));
   }
 }

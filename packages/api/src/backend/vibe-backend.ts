@@ -1,11 +1,13 @@
 import type { Check } from '../checks/check.js';
 import { type Duration, toMilliseconds } from '../common/duration.js';
-import type { Handle } from '../common/handle.js';
+import { hasMethod } from '../common/shape.js';
+import { SET_TRIPWIRE } from '../common/tripwire.js';
 import type { Value } from '../common/value.js';
 import type { Events } from '../events/events.js';
 import type { Histogram } from '../histograms/histogram.js';
-import type { Probe } from '../probes/probe.js';
+import type { Probe, SyncProbe } from '../probes/probe.js';
 import type { SampledProbe } from '../probes/sampled-probe.js';
+import type { Flush } from '../sampling/flush.js';
 import type { TimeSampler } from '../sampling/time-sampler.js';
 
 /** Where an object was exported. */
@@ -20,7 +22,17 @@ export interface Target {
 }
 
 /** What ends an export in a backend. A `Handle` is one. */
-export type BackendHandle = Pick<Handle, 'release'>;
+export interface BackendHandle {
+  release(flush?: Flush): void;
+}
+
+/** Exports and removals that have been put off. Catch up before you show anything to a client. */
+export interface ExportBacklog {
+  /** Hands them over in slices of time. */
+  catchUp(): Promise<void>;
+  /** Hands them over at once, for a reader that cannot wait. */
+  catchUpNow(): void;
+}
 
 /**
  * Takes exports to the outside. It implements the kinds that it cares about, and never sees a family, only
@@ -31,7 +43,14 @@ export interface VibeBackend {
   readonly name?: string;
   /** The time that `flush` and `close` get between them. Defaults to 5 seconds. */
   readonly flushTimeout?: Duration;
+  /** False for one that is only asked, and so has nothing to do when the process runs out of work. */
+  readonly deliversAtExit?: boolean;
 
+  /**
+   * Called before `start`. Where all of a Vibe's backends have it, a burst of counters, gauges and histograms that join
+   * or leave a family reaches them a moment late, and does not stall the application.
+   */
+  acceptBacklog?(backlog: ExportBacklog): void;
   /** Called by `build()`. Exports may arrive before it settles. */
   start?(): void | Promise<void>;
   exportProbe?(target: Target, probe: Probe<Value>): BackendHandle | undefined;
@@ -40,12 +59,17 @@ export interface VibeBackend {
   exportHistogram?(target: Target, histogram: Histogram): BackendHandle | undefined;
   exportEvents?(target: Target, events: Events<unknown>): BackendHandle | undefined;
   exportCheck?(target: Target, check: Check): BackendHandle | undefined;
-  /** Takes a sample now and delivers it. At the end, it comes before the handles are released. */
-  flush?(): void | Promise<void>;
-  /** Comes after the handles are released, and delivers what they left. */
-  close?(): void | Promise<void>;
+  /** Samples and delivers, within `timeLeft` milliseconds. At the end, it comes before the handles are released. */
+  flush?(flush?: Flush, timeLeft?: number): void | Promise<void>;
+  /** Comes after the handles are released, and delivers what they left, within `timeLeft` milliseconds. */
+  close?(timeLeft?: number): void | Promise<void>;
 }
 
 export function flushTimeoutOf({ flushTimeout = '5s' }: Pick<VibeBackend, 'flushTimeout'>): number {
   return toMilliseconds(flushTimeout, 'The flush timeout');
+}
+
+/** Whether a probe is a `Counter` or a `Gauge`, which give a number at once and run none of the application's code. */
+export function isRecorded(probe: unknown): probe is SyncProbe<number> {
+  return hasMethod(probe, SET_TRIPWIRE) && hasMethod(probe, 'increase');
 }

@@ -1,6 +1,7 @@
 import { VibeError } from '../errors/vibe-error.js';
+import { processWide } from './process-wide.js';
 
-const names = new WeakMap<object, string>();
+const names = processWide('factories', () => new WeakMap<object, string>());
 
 /** Notes the functions of a group, which would otherwise pass for probes or operations where their `()` is forgotten. */
 export function factories<Group extends object>(groupName: string, group: Group): Group {

@@ -16,3 +16,12 @@ export function isThenable(value: unknown): value is PromiseLike<unknown> {
 export function isError(value: unknown): value is Error {
   return value instanceof Error || builtin('node:util').types.isNativeError(value);
 }
+
+/** Goes on with an answer: at once if it is there, or else once it has come. */
+export function whenAnswered<T, R>(
+  answer: T | PromiseLike<T>,
+  use: (value: T) => R,
+  onRejected?: (error: unknown) => R,
+): R | Promise<R> {
+  return isThenable(answer) ? Promise.resolve(answer).then(use, onRejected) : use(answer);
+}

@@ -1,11 +1,13 @@
 import type { Handle } from '../common/handle.js';
 import { Listeners } from '../common/listeners.js';
-import { reportError } from '../errors/report.js';
-import { Probe } from '../probes/probe.js';
-import { SampledProbe } from '../probes/sampled-probe.js';
-import type { SyncProbe, SyncSampledProbe } from '../probes/types.js';
+import { SET_TRIPWIRE, tripAll, type Tripwire, type Tripwires, withWire } from '../common/tripwire.js';
+import { reportBadArgument, reportDetached } from '../errors/slips.js';
+import { FactoryProbe } from '../probes/adapters.js';
+import { Bookmarks } from '../probes/bookmarks.js';
+import { Probe, type SyncProbe } from '../probes/probe.js';
+import type { SyncSampledProbe } from '../probes/sampled-probe.js';
 import { onOneLine, ownMessageOf } from './message.js';
-import { EventSeverity, invalidSeverity, isSeverity } from './severity.js';
+import { EventSeverity, invalidSeverity, isSeverity, SEVERITIES } from './severity.js';
 
 export interface VibeEvent<T> {
   /** Epoch milliseconds. */
@@ -40,16 +42,22 @@ class EventStream<T> implements Events<T> {
   readonly #severity: EventSeverity;
   readonly #listeners = new Listeners<VibeEvent<T>>('A listener of events');
   #total = 0;
+  #wires: Tripwires<Events<T>>;
+  #bookmarks: Bookmarks<number> | undefined;
 
   constructor(severity: EventSeverity) {
     this.#severity = severity;
   }
 
-  register(data: T, severity = this.#severity): void {
+  register(data: T, severity?: EventSeverity): void {
+    if (!(this instanceof EventStream)) return reportDetached(EventStream, 'Events', 'register');
     if (!isSeverity(severity)) {
-      reportError(invalidSeverity(severity), 'Events');
+      if (severity !== undefined) reportBadArgument(this, 'Events', 'A severity', SEVERITIES, severity);
       severity = this.#severity;
     }
+    const wires = this.#wires;
+    this.#wires = undefined;
+    tripAll(wires, (other) => other.register(data, severity));
     this.#total++;
     if (this.#listeners.isEmpty) return;
     const message = ownMessageOf(data);
@@ -66,16 +74,21 @@ class EventStream<T> implements Events<T> {
   }
 
   getEventsProbe(): SyncSampledProbe<number> {
-    return SampledProbe.of(() => {
-      let seen = 0;
+    return new FactoryProbe((destination) => {
+      let seen = this.#bookmarks?.take(destination) ?? 0;
       return {
         sample: () => {
           const unseen = this.#total - seen;
           seen = this.#total;
           return unseen;
         },
+        release: () => destination && (this.#bookmarks ??= new Bookmarks()).keep(destination, seen),
       };
-    });
+    }) as SyncSampledProbe<number>;
+  }
+
+  [SET_TRIPWIRE](wire: Tripwire<Events<T>>): void {
+    this.#wires = withWire(this.#wires, wire);
   }
 }
 

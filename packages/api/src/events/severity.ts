@@ -11,10 +11,12 @@ export const EventSeverity = Object.freeze({
   CRITICAL: 'CRITICAL',
 });
 
+export const SEVERITIES = `one of ${Object.keys(EventSeverity).join(', ')}`;
+
 export function isSeverity(value: unknown): value is EventSeverity {
   return typeof value === 'string' && Object.hasOwn(EventSeverity, value);
 }
 
 export function invalidSeverity(value: unknown): Error {
-  return invalid('A severity', `one of ${Object.keys(EventSeverity).join(', ')}`, value);
+  return invalid('A severity', SEVERITIES, value);
 }

@@ -2,16 +2,17 @@ import type { Target } from '../backend/vibe-backend.js';
 import { copyTags, mergeTags, type TextTags } from '../common/tags.js';
 import { reportError } from '../errors/report.js';
 import { invalid, VibeError } from '../errors/vibe-error.js';
+import { after } from '../time/deadline.js';
 import type { Export, ExportBuilder } from './types.js';
 
 /** The drafts of one Vibe that still lack their `done()`. They are reported once the current turn is over. */
 export class OpenDrafts {
   readonly #drafts = new Set<ExportDraft<unknown>>();
-  #timer: NodeJS.Timeout | undefined;
+  #cancelReport: (() => void) | undefined;
 
   add(draft: ExportDraft<unknown>): void {
     this.#drafts.add(draft);
-    this.#timer ??= setTimeout(() => this.report(), 0).unref();
+    this.#cancelReport ??= after(0, () => this.report());
   }
 
   delete(draft: ExportDraft<unknown>): void {
@@ -21,8 +22,8 @@ export class OpenDrafts {
   report(): void {
     const drafts = [...this.#drafts];
     this.#drafts.clear();
-    clearTimeout(this.#timer);
-    this.#timer = undefined;
+    this.#cancelReport?.();
+    this.#cancelReport = undefined;
     for (const { path } of drafts) {
       const error = new VibeError('VIBE_UNFINISHED_EXPORT', 'nothing is exported until .done() is called');
       reportError(error, path === '' ? 'An export with no path' : `The export at ${path}`);

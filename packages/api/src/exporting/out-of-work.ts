@@ -1,25 +1,45 @@
+import { builtin } from '../common/builtins.js';
 import { type Handle, handleOf } from '../common/handle.js';
+import { processWide } from '../common/process-wide.js';
+import { realSetImmediate } from '../time/time-slice.js';
 
-const callbacks = new Set<() => void>();
+/** One listener serves all copies of the API, or each would take the others for an application that finds work. */
+const { callbacks, listener } = processWide('outOfWork', () => ({
+  callbacks: new Set<() => void>(),
+  listener: onBeforeExit,
+}));
 
-/** Calls back when the process is about to exit because it has nothing left to do. One listener serves all. */
+/** Whether the event loop has done nothing since the last `beforeExit`. */
+let hasStayedIdle: (() => boolean) | undefined;
+
+/** Calls back when the process would exit, because neither it nor its `beforeExit` listeners have anything to do. */
 export function whenOutOfWork(callback: () => void): Handle {
-  if (callbacks.size === 0) process.prependListener('beforeExit', onBeforeExit);
+  if (callbacks.size === 0) process.prependListener('beforeExit', listener);
   callbacks.add(callback);
   return handleOf(() => {
     callbacks.delete(callback);
-    if (callbacks.size === 0) process.off('beforeExit', onBeforeExit);
+    if (callbacks.size === 0) process.off('beforeExit', listener);
   });
 }
 
-/** The application's own `beforeExit` listeners may start more work, and then its monitoring must go on. */
 function onBeforeExit(): void {
-  const before = process.getActiveResourcesInfo().length;
-  const decide = (): void => {
-    // Not every new resource keeps the process alive, so the immediate makes sure of another `beforeExit`.
-    if (process.getActiveResourcesInfo().length > before) setImmediate(() => {});
-    else for (const callback of [...callbacks]) callback();
-  };
-  // A tick that is queued by a microtask runs after those listeners and all their promises.
-  queueMicrotask(() => process.nextTick(decide));
+  const isDone = hasStayedIdle?.();
+  hasStayedIdle = undefined;
+  if (isDone) for (const callback of [...callbacks]) callback();
+  // A tick that is queued by a microtask runs after the application's listeners and all their promises.
+  else queueMicrotask(() => process.nextTick(watchOneTurn));
+}
+
+/** Node lists only some of what keeps a process alive, so this gives the loop one more turn, and sees what it does. */
+function watchOneTurn(): void {
+  const eventsBefore = ioEvents();
+  let hasWork = process.getActiveResourcesInfo().some((type) => type === 'Timeout' || type === 'Immediate');
+  // The inner one runs only if something else keeps the loop going.
+  realSetImmediate(() => realSetImmediate(() => (hasWork = true)).unref());
+  hasStayedIdle = () => !hasWork && ioEvents() === eventsBefore;
+}
+
+/** Rises also with work that is over within that one turn. */
+function ioEvents(): number | undefined {
+  return builtin('node:perf_hooks').performance.nodeTiming?.uvMetricsInfo?.events;
 }

@@ -1,30 +1,38 @@
 import type { Target } from '../backend/vibe-backend.js';
 import type { TextTags } from '../common/tags.js';
 import { VibeError } from '../errors/vibe-error.js';
-import type { Occasion } from '../sampling/occasion.js';
-import { TimeSlice } from '../time/time-slice.js';
-import { bind, type Binding, type Registry, releaseNow, requireExportable } from './bindings.js';
+import { type Flush, newFlush } from '../sampling/flush.js';
+import { bind } from './bindings.js';
 import { ExportDraft, type OpenDrafts, toSegments } from './export-draft.js';
-import type { Export, Exportable, ExportBuilder } from './types.js';
-import type { Vibe } from './vibe.js';
+import { Exposure } from './exposure.js';
+import { isFamily, kindOf } from './kinds.js';
+import type { Binding, Registry } from './registry.js';
+import type { DestroyOptions, Export, Exportable, ExportBuilder } from './types.js';
 
 /** What a Vibe and all its scopes have in common. */
-export interface Shared extends Registry {
+export interface Shared {
+  readonly registry: Registry;
   readonly tags: TextTags;
   readonly openDrafts: OpenDrafts;
-  /** Scopes that are still removing their exports. The backends must not close before them. */
-  readonly removals: Set<Promise<void>>;
   flush(): Promise<void>;
 }
 
+export interface Exported {
+  readonly path: string;
+  readonly object: object;
+  readonly binding: Binding;
+  /** The scopes that list it. */
+  readonly scopes: readonly Scope[];
+}
+
 /** A scope is known only to its exports, so one that is dropped costs nothing. */
-export class Scope implements Vibe {
+export class Scope {
   readonly #shared: Shared;
   readonly #prefix: readonly string[];
   /** This scope and those around it. */
   readonly #lineage: readonly Scope[];
-  /** Its own exports and those of the scopes within, each with the scopes that list it. */
-  readonly #bindings = new Map<Binding, readonly Scope[]>();
+  /** Its own exports and those of the scopes within. */
+  readonly #exports = new Set<Exported>();
   #destroyed: Promise<void> | undefined;
 
   constructor(shared: Shared, prefix: readonly string[] = [], outer: readonly Scope[] = []) {
@@ -34,73 +42,74 @@ export class Scope implements Vibe {
   }
 
   export<T extends Exportable>(object: T): ExportBuilder<T> {
-    requireExportable(object);
+    if (!isFamily(object)) kindOf(object);
     return new ExportDraft(this.#prefix, this.#shared.tags, this.#shared.openDrafts, (at) => this.#add(at, object));
   }
 
-  scope(...segments: string[]): Vibe {
+  scope(...segments: string[]): Scope {
     return new Scope(this.#shared, [...this.#prefix, ...toSegments(segments)], this.#lineage);
   }
 
   async ready(): Promise<void> {
-    await Promise.all(this.#shared.backends.map((backend) => backend.started));
+    this.#refuseIfDestroyed('Nothing is ready');
+    const { backends, backlog } = this.#shared.registry;
+    await Promise.all([...backends.map((backend) => backend.started), backlog.catchUp()]);
   }
 
   flush(): Promise<void> {
     return this.#shared.flush();
   }
 
-  destroy(): Promise<void> {
-    if (!this.#destroyed) {
-      // Set before the work begins, since a listener that the last sample wakes may call destroy() too.
-      let follow!: (work: Promise<void>) => void;
-      this.#destroyed = new Promise((resolve) => (follow = resolve));
-      follow(this.shutDown());
-    }
-    return this.#destroyed;
+  destroy(options?: DestroyOptions): Promise<void> {
+    return this.end(newFlush('destroy', options?.skipChecks === true));
   }
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.destroy();
   }
 
-  protected shutDown(): Promise<void> {
-    const { removals } = this.#shared;
-    const removal: Promise<void> = this.removeExports({ followsLastSample: false }).then(
-      () => void removals.delete(removal),
-    );
-    removals.add(removal);
-    return removal;
+  protected end(flush: Flush): Promise<void> {
+    if (!this.#destroyed) {
+      // Set before the work begins, since a listener that the last sample wakes may call destroy() too.
+      let follow!: (work: Promise<void>) => void;
+      this.#destroyed = new Promise((resolve) => (follow = resolve));
+      follow(this.shutDown(flush));
+    }
+    return this.#destroyed;
   }
 
-  protected async removeExports(occasion: Occasion): Promise<void> {
-    const slice = new TimeSlice();
-    for (const binding of this.#bindings.keys()) {
-      this.#forget(binding);
-      const steps = binding.release(occasion)[Symbol.iterator]();
-      while (!steps.next().done) if (slice.isOver()) await slice.next();
-    }
+  /** The backends go on, so to them a scope's end is a removal. */
+  protected async shutDown({ skipChecks }: Flush): Promise<void> {
+    await this.removeExports(newFlush('removal', skipChecks));
   }
 
-  #add<T>(target: Target, object: T): Export<T> {
-    if (this.#lineage.some((scope) => scope.#destroyed !== undefined)) {
-      throw new VibeError(
-        'VIBE_DESTROYED',
-        `"${target.path}" cannot be exported after destroy(). Make a new Vibe or scope`,
-      );
-    }
-    const binding = bind(this.#shared, target, object);
-    for (const scope of this.#lineage) scope.#bindings.set(binding, this.#lineage);
-    const remove = (): void => {
-      if (this.#forget(binding)) releaseNow(binding);
-    };
+  /** Gives the exports that it removed. */
+  protected async removeExports(flush: Flush): Promise<Exported[]> {
+    const exports = [...this.#exports];
+    for (const exported of exports) this.#remove(exported, flush, true);
+    await this.#shared.registry.backlog.catchUp();
+    return exports;
+  }
+
+  #refuseIfDestroyed(consequence: string): void {
+    if (this.#lineage.every((scope) => scope.#destroyed === undefined)) return;
+    throw new VibeError('VIBE_DESTROYED', `${consequence} after destroy(). Make a new Vibe or scope`);
+  }
+
+  #add<T extends object>(target: Target, object: T): Export<T> {
+    const { path } = target;
+    this.#refuseIfDestroyed(`"${path}" cannot be exported`);
+    const exported = { path, object, binding: bind(this.#shared.registry, target, object), scopes: this.#lineage };
+    for (const scope of this.#lineage) scope.#exports.add(exported);
+    Exposure.of(object).begin();
+    const remove = (): void => this.#remove(exported, newFlush('removal'), false);
     return { get: () => object, remove, [Symbol.dispose]: remove };
   }
 
-  /** Returns whether it was still exported. */
-  #forget(binding: Binding): boolean {
-    const scopes = this.#bindings.get(binding) ?? [];
-    for (const scope of scopes) scope.#bindings.delete(binding);
-    return scopes.length > 0;
+  #remove(exported: Exported, flush: Flush, isGradual: boolean): void {
+    if (!this.#exports.has(exported)) return;
+    for (const scope of exported.scopes) scope.#exports.delete(exported);
+    Exposure.of(exported.object).end();
+    exported.binding.release(flush, isGradual);
   }
 }

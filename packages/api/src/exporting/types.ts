@@ -1,4 +1,3 @@
-import type { VibeBackend } from '../backend/vibe-backend.js';
 import type { Check } from '../checks/check.js';
 import type { TagsLike } from '../common/tags.js';
 import type { Reading } from '../common/value.js';
@@ -6,7 +5,6 @@ import type { Events } from '../events/events.js';
 import type { Histogram } from '../histograms/histogram.js';
 import type { Source } from '../probes/types.js';
 import type { Sample } from '../sampling/types.js';
-import type { Vibe } from './vibe.js';
 
 /** A probe or a bare function, a sampled probe, a time sampler, a histogram or timer, events, a check, or a family. */
 export type Exportable =
@@ -17,14 +15,9 @@ export type Exportable =
   | Check
   | (Iterable<readonly [unknown, Exportable]> & { withValues(...values: never): Exportable });
 
-export interface VibeBuilder {
-  /** `undefined` adds none, which suits a backend that depends on the environment. */
-  withBackend(backend: VibeBackend | undefined): this;
-  /** Tags for every export. An export's or a member's own tags win over these. */
-  withTags<Given extends TagsLike<Given>>(tags: Given): this;
-  /** Keeps the process running until `destroy()`, for a program that does nothing but monitor. */
-  keepAlive(): this;
-  build(): Vibe;
+export interface DestroyOptions {
+  /** Judges no check, for a shutdown that has already closed what they watch. Defaults to false. */
+  readonly skipChecks?: boolean;
 }
 
 export interface ExportBuilder<T> {

@@ -1,13 +1,11 @@
+import { type Duration, toMilliseconds } from '../common/duration.js';
 import { requireTagName, type TagValue } from '../common/tags.js';
 import { invalid, requireFunction } from '../errors/vibe-error.js';
 import { TaggedFamily } from './tagged-family.js';
-
-export type TagsOf<Names extends readonly string[]> = Readonly<Record<Names[number], TagValue>>;
+import type { MemberTags, TagsOf } from './types.js';
 
 /** One member for each set of tag values. Export the family once, and every member is exported, present and future. */
-export interface Family<Names extends readonly string[], M> extends Iterable<
-  [tags: Readonly<Record<Names[number], string>>, member: M]
-> {
+export interface Family<Names extends readonly string[], M> extends Iterable<[tags: MemberTags<Names>, member: M]> {
   /** The member for these tags, made on first use. Keep it, and later calls skip even this lookup. */
   with(tags: TagsOf<Names>): M;
   /** The same, with the values in the order of the names. */
@@ -21,6 +19,8 @@ export interface Family<Names extends readonly string[], M> extends Iterable<
 export interface FamilyOptions {
   /** Past this many members, new tag sets share one whose tags are all `__overflow__`. Defaults to 10,000. */
   readonly limit?: number;
+  /** Removes a member that was neither looked up nor recorded in for this long. One that you kept returns when used. */
+  readonly expireAfter?: Duration;
 }
 
 export const Family = {
@@ -28,7 +28,7 @@ export const Family = {
   of<const Names extends readonly string[], M>(
     names: Names,
     create: (tags: Readonly<Record<Names[number], string>>) => M,
-    { limit = 10_000 }: FamilyOptions = {},
+    { limit = 10_000, expireAfter }: FamilyOptions = {},
   ): Family<Names, M> {
     if (!Array.isArray(names) || names.length === 0 || new Set(names).size < names.length) {
       throw invalid("A family's tag names", "an array of different names, such as ['route', 'status']", names);
@@ -38,6 +38,7 @@ export const Family = {
     if (!(Number.isInteger(limit) || limit === Infinity) || limit < 1) {
       throw invalid("A family's limit", 'a whole number of 1 or more', limit);
     }
-    return new TaggedFamily(names.slice() as unknown as Names, create, limit);
+    const idleTime = expireAfter === undefined ? undefined : toMilliseconds(expireAfter, "A family's expireAfter");
+    return new TaggedFamily(names.slice() as unknown as Names, create, limit, idleTime);
   },
 };

@@ -1,64 +1,74 @@
 import { reportError } from '../errors/report.js';
+import { isFirstSlip } from '../errors/slips.js';
 
 /** A tag's value as the tree keeps it. Two values have the same key exactly when they have the same text. */
 export type Key = string | number;
 
-/** Comparing this many numbers is quicker than hashing one, and their list takes a third of a table's memory. */
-const LONGEST_LIST = 8;
-const NO_CHILDREN: readonly never[] = [];
+/** Comparing this many numbers is quicker than hashing one, and their chain takes a tenth of a table's memory. */
+const LONGEST_CHAIN = 8;
 
 /** A place in the tree. The keys on the way to it are its tag values, so they need no other home. */
 export abstract class TagPlace {
+  /** The next child of its parent, while they are a chain. A place that was removed points to itself. */
+  next: TagPlace | undefined;
+
   constructor(
     readonly parent: TagNode | undefined,
     readonly key: Key,
   ) {}
 
   get keys(): Key[] {
-    return this.parent ? [...this.parent.keys, this.key] : [];
+    const keys = this.parent?.keys ?? [];
+    if (this.parent) keys.push(this.key);
+    return keys;
+  }
+
+  get isRemoved(): boolean {
+    return this.next === this;
   }
 }
 
 /** One level for each tag, so a lookup builds no string and no separator can make two tag sets collide. */
 export class TagNode extends TagPlace {
-  /** A key and its child in turn, for an only child or for a few numbers such as status codes. */
-  #list: readonly (Key | TagPlace)[] = NO_CHILDREN;
+  /** The start of a chain, for an only child or for a few numbers such as status codes. */
+  #first: TagPlace | undefined;
   /** For all other cases. V8 finds a string in an object with no prototype sooner than in a `Map`. */
   #table: Record<Key, TagPlace> | undefined;
   #size = 0;
 
   get(value: unknown): TagPlace | undefined {
     if (this.#table !== undefined) return this.#table[typeof value === 'string' ? value : toKey(value)];
-    const list = this.#list;
     const key = toKey(value);
-    if (typeof key === 'string') return list[0] === key ? (list[1] as TagPlace) : undefined;
-    for (let i = 0; i < list.length; i += 2) {
-      const other = list[i];
-      if (typeof other === 'number' && other === key) return list[i + 1] as TagPlace;
+    let child = this.#first;
+    if (typeof key === 'string') return child?.key === key ? child : undefined;
+    for (; child !== undefined; child = child.next) {
+      const other = child.key;
+      if (typeof other === 'number' && other === key) break;
     }
-    return undefined;
+    return child;
   }
 
   add<Child extends TagPlace>(child: Child): Child {
-    const areNumbers = typeof child.key === 'number' && typeof this.#list[0] === 'number';
-    if (this.#table) {
-      this.#table[child.key] = child;
-    } else if (this.#size === 0 || (areNumbers && this.#size < LONGEST_LIST)) {
-      // Unlike `push`, this leaves no spare room.
-      this.#list = this.#list.concat([child.key, child]);
-    } else {
-      this.#table = Object.create(null) as Record<Key, TagPlace>;
-      for (const item of [...this.#list, child]) if (item instanceof TagPlace) this.#table[item.key] = item;
-      this.#list = NO_CHILDREN;
+    const areNumbers = typeof child.key === 'number' && typeof this.#first?.key === 'number';
+    if (this.#size++ === 0 || (areNumbers && this.#size <= LONGEST_CHAIN)) {
+      child.next = this.#first;
+      return (this.#first = child);
     }
-    this.#size++;
-    return child;
+    const table = (this.#table ??= Object.create(null) as Record<Key, TagPlace>);
+    for (let first = this.#first; first; first = this.#first) {
+      table[first.key] = first;
+      this.#first = first.next;
+      first.next = undefined;
+    }
+    return (table[child.key] = child);
   }
 
   /** Removes the child, and the nodes that led only to it. */
   delete(child: TagPlace): void {
     if (this.#table) delete this.#table[child.key];
-    else this.#list = this.#list.toSpliced(this.#list.indexOf(child) - 1, 2);
+    if (this.#first === child) this.#first = child.next;
+    for (let other = this.#first; other; other = other.next) if (other.next === child) other.next = child.next;
+    child.next = child;
     if (--this.#size > 0) return;
     this.#table = undefined;
     this.parent?.delete(this);
@@ -83,7 +93,7 @@ function toText(value: unknown): string {
     // eslint-disable-next-line @typescript-eslint/no-base-to-string -- JavaScript callers can pass anything.
     return String(value ?? '');
   } catch (error) {
-    reportError(error, "A family's tag value");
+    if (isFirstSlip(TagNode, typeof value)) reportError(error, "A family's tag value");
     return '';
   }
 }

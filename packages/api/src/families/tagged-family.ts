@@ -1,160 +1,208 @@
-import { type Handle } from '../common/handle.js';
-import { Listeners } from '../common/listeners.js';
+import { type Handle, handleOf } from '../common/handle.js';
 import type { TagValue, TextTags } from '../common/tags.js';
-import { reportError } from '../errors/report.js';
+import {
+  type Replay,
+  SET_TRIPWIRE,
+  setTripwire,
+  tripAll,
+  type Tripwire,
+  type Tripwires,
+  withWire,
+} from '../common/tripwire.js';
+import { contain, reportError } from '../errors/report.js';
+import { isFirstSlip } from '../errors/slips.js';
 import { VibeError } from '../errors/vibe-error.js';
-import type { Family, TagsOf } from './family.js';
-import { type Key, TagNode, TagPlace, toKey } from './tag-tree.js';
+import { Expiry, type Sweepable } from './expiry.js';
+import { type Entry, Members } from './members.js';
+import { type Key, type TagNode, type TagPlace, toKey } from './tag-tree.js';
+import type { FamilyObserver, Membership, MemberTags, ObservableFamily, TagsOf } from './types.js';
 
 const OVERFLOW = '__overflow__';
 
-type MemberTags<Names extends readonly string[]> = Readonly<Record<Names[number], string>>;
-
-/** A leaf of the tree. */
-export class Entry<M = unknown> extends TagPlace {
-  constructor(
-    parent: TagNode,
-    key: Key,
-    readonly member: M,
-    /** A small number that no other member has for now, so that watchers can keep an array instead of a `Map`. */
-    readonly slot: number,
-  ) {
-    super(parent, key);
-  }
-}
-
-export interface MemberChange {
-  readonly entry: Entry;
-  /** Only for a member that was added. */
-  readonly tags?: TextTags;
-}
-
-export class TaggedFamily<Names extends readonly string[], M> implements Family<Names, M> {
+export class TaggedFamily<Names extends readonly string[], M> implements ObservableFamily, Sweepable<Entry<M>> {
   readonly names: Names;
-  readonly entries = new Set<Entry<M>>();
   readonly #create: (tags: MemberTags<Names>) => M;
   readonly #limit: number;
   /** To copy, which is quick, and makes even `__proto__` a key like any other. */
   readonly #blankTags: TextTags;
-  readonly #root = new TagNode(undefined, '');
-  readonly #watchers = new Listeners<MemberChange>('Exporting a member of a family');
-  readonly #freeSlots: number[] = [];
-  #slotCount = 0;
+  readonly #members = new Members<M>((entry, replay) => this.#onUse(entry, replay));
+  readonly #expiry: Expiry<Entry<M>> | undefined;
+  /** The entries that expired, and whether a new member has taken their tags since. */
+  readonly #expired = new WeakMap<Entry<M>, { isReplaced: boolean }>();
+  #observers: readonly FamilyObserver[] = [];
+  #wires: Tripwires<TaggedFamily<readonly string[], M>>;
   #overflow: Entry<M> | undefined;
-  #hasReportedLimit = false;
 
-  constructor(names: Names, create: (tags: MemberTags<Names>) => M, limit: number) {
+  constructor(names: Names, create: (tags: MemberTags<Names>) => M, limit: number, expireAfter: number | undefined) {
     this.names = names;
     this.#create = create;
     this.#limit = limit;
     this.#blankTags = Object.fromEntries(names.map((name) => [name, '']));
+    this.#expiry = expireAfter === undefined ? undefined : new Expiry(this, expireAfter);
   }
 
   get size(): number {
-    return this.entries.size;
+    return this.#members.size;
   }
 
   with(tags: TagsOf<Names>): M {
     const names = this.names;
-    let found: TagPlace | undefined = this.#root;
-    let i = 0;
-    // For as long as the keys come in the order of the names, `for...in` gives their values without a search.
-    for (const name in tags) {
-      if (found === undefined || i === names.length || name !== names[i]) break;
-      found = (found as TagNode).get(tags[name as Names[number]]);
-      i++;
+    let found: TagPlace | undefined = this.#members.root;
+    try {
+      let i = 0;
+      // For as long as the keys come in the order of the names, `for...in` gives their values without a search.
+      for (const name in tags) {
+        if (found === undefined || i === names.length || name !== names[i]) break;
+        found = (found as TagNode).get(tags[name as Names[number]]);
+        i++;
+      }
+      for (; found !== undefined && i < names.length; i++) {
+        const value = tags[names[i] as Names[number]];
+        found = value === undefined ? undefined : (found as TagNode).get(value);
+      }
+    } catch {
+      // The slower way below makes do with what can be read, and reports the rest.
+      found = undefined;
     }
-    for (; found !== undefined && i < names.length; i++)
-      found = (found as TagNode).get(tags?.[names[i] as Names[number]]);
-    return found === undefined ? this.#add(this.#keysOf(tags)) : (found as Entry<M>).member;
+    return this.#use((found as Entry<M> | undefined) ?? this.#obtain(this.#keysOf(tags)));
   }
 
   withValues(...values: readonly TagValue[]): M {
     const names = this.names;
-    let found: TagPlace | undefined = this.#root;
+    if (values.length < names.length)
+      this.#reportOnce(`withValues() needs ${names.length} values, but got ${values.length}`);
+    let found: TagPlace | undefined = this.#members.root;
     for (let i = 0; i < names.length; i++) {
       found = (found as TagNode).get(values[i]);
-      if (found === undefined) return this.#add(this.#keysAt(...values));
+      if (found === undefined) return this.#use(this.#obtain(this.#keysAt(...values)));
     }
-    return (found as Entry<M>).member;
+    return this.#use(found as Entry<M>);
   }
 
   remove(tags: TagsOf<Names>): boolean {
-    const entry = this.#find(this.#keysOf(tags));
-    return entry !== undefined && this.#remove(entry);
+    const entry = this.#members.find(this.#keysOf(tags));
+    if (entry) this.#remove(entry);
+    return entry !== undefined;
   }
 
   clear(): void {
-    for (const entry of [...this.entries]) this.#remove(entry);
+    for (const entry of this.memberships()) this.#remove(entry);
   }
 
   *[Symbol.iterator](): Iterator<[MemberTags<Names>, M]> {
-    for (const entry of this.entries) yield [this.tagsOf(entry), entry.member];
+    for (const entry of this.memberships()) if (!entry.isRemoved) yield [this.tagsOf(entry), entry.member];
   }
 
-  watch(watcher: (change: MemberChange) => void): Handle {
-    return this.#watchers.add(watcher);
+  memberships(): readonly Entry<M>[] {
+    return this.#members.list();
   }
 
-  tagsOf(entry: Entry): MemberTags<Names> {
-    return this.#toTags(entry.keys);
+  tagsOf(membership: Membership, blank = this.#blankTags): MemberTags<Names> {
+    return this.#toTags((membership as Entry<M>).keys, blank);
   }
 
-  #toTags(keys: readonly Key[]): MemberTags<Names> {
-    const tags: Record<string, string> = { ...this.#blankTags };
-    this.names.forEach((name, i) => (tags[name] = `${keys[i]}`));
+  observe(observer: FamilyObserver): Handle {
+    this.#observers = this.#observers.concat(observer);
+    return handleOf(() => (this.#observers = this.#observers.filter((other) => other !== observer)));
+  }
+
+  awaitUse(entry: Entry<M>): void {
+    setTripwire(entry.member, entry);
+  }
+
+  expire(entry: Entry<M>): void {
+    this.#expired.set(entry, { isReplaced: false });
+    this.#remove(entry);
+  }
+
+  /** A family counts as used when any member is. */
+  [SET_TRIPWIRE](wire: Tripwire<TaggedFamily<readonly string[], M>>): void {
+    this.#wires = withWire(this.#wires, wire);
+    for (const entry of this.memberships()) this.awaitUse(entry);
+  }
+
+  #use(entry: Entry<M>): M {
+    this.#expiry?.touch(entry);
+    return entry.member;
+  }
+
+  /** A member that `awaitUse` was called for is about to record. */
+  #onUse(entry: Entry<M>, replay: Replay<M>): void {
+    const expired = this.#expired.get(entry);
+    if (entry.isRemoved && !expired) return;
+    const wires = this.#wires;
+    this.#wires = undefined;
+    tripAll(wires, (other) => replay(other.withValues(...entry.keys)));
+    if (!expired) return void this.#use(entry);
+    contain(this.#source, () => {
+      const member = this.#use(this.#obtain(entry.keys, expired.isReplaced ? undefined : entry));
+      if (member === entry.member) return;
+      // A series can have only one member, so from now on the old one passes its recordings to the new.
+      expired.isReplaced = true;
+      this.awaitUse(entry);
+      replay(member);
+    });
+  }
+
+  #toTags(keys: readonly Key[], blank: TextTags): MemberTags<Names> {
+    const tags: Record<string, string> = { ...blank };
+    for (let i = 0; i < keys.length; i++) tags[this.names[i]!] = `${keys[i]}`;
     return Object.freeze(tags);
   }
 
   #keysOf(tags: TagsOf<Names>): Key[] {
-    return this.names.map((name: Names[number]) => toKey(tags?.[name]));
+    try {
+      const values = this.names.map((name: Names[number]) => tags?.[name]);
+      const missing = this.names[values.indexOf(undefined as never)];
+      // A tag may be left out, and an object may have more keys. Both at once is a name that was mistyped.
+      const unknown = missing && Object.keys(tags ?? {}).find((key) => !this.names.includes(key));
+      if (unknown && !(missing in Object(tags)))
+        this.#reportOnce(`with() got the unknown tag "${unknown}", and no "${missing}"`);
+      return values.map(toKey);
+    } catch (error) {
+      if (isFirstSlip(this, 'unreadable')) reportError(error, this.#source);
+      return this.#keysAt();
+    }
   }
 
   #keysAt(...values: readonly TagValue[]): Key[] {
     return this.names.map((_, i) => toKey(values[i]));
   }
 
-  #find(keys: readonly Key[]): Entry<M> | undefined {
-    let found: TagPlace | undefined = this.#root;
-    for (const key of keys) found = (found as TagNode | undefined)?.get(key);
-    return found as Entry<M> | undefined;
-  }
-
-  #add(keys: readonly Key[]): M {
-    if (this.size - (this.#overflow ? 1 : 0) < this.#limit) return this.#insert(keys).member;
-    const { member } = (this.#overflow ??= this.#insert(keys.map(() => OVERFLOW)));
-    if (!this.#hasReportedLimit) this.#reportLimit();
-    return member;
-  }
-
-  #insert(keys: readonly Key[]): Entry<M> {
-    const existing = this.#find(keys);
+  /** The entry for these keys. Where there is none, it is made with a new member, or with that of `returning`. */
+  #obtain(keys: readonly Key[], returning?: Entry<M>): Entry<M> {
+    const existing = this.#members.find(keys);
     if (existing) return existing;
-    const tags = this.#toTags(keys);
-    const member = this.#create.call(undefined, tags);
-    let parent = this.#root;
-    for (const key of keys.slice(0, -1))
-      parent = (parent.get(key) as TagNode | undefined) ?? parent.add(new TagNode(parent, key));
-    const entry = parent.add(new Entry(parent, keys.at(-1)!, member, this.#freeSlots.pop() ?? this.#slotCount++));
-    this.entries.add(entry);
-    this.#watchers.emit({ entry, tags });
-    return entry;
-  }
-
-  #remove(entry: Entry<M>): boolean {
-    if (!this.entries.delete(entry)) return false;
-    entry.parent!.delete(entry);
-    if (entry === this.#overflow) this.#overflow = undefined;
-    this.#watchers.emit({ entry });
-    this.#freeSlots.push(entry.slot);
-    return true;
-  }
-
-  #reportLimit(): void {
-    this.#hasReportedLimit = true;
+    if (this.size - (this.#overflow ? 1 : 0) < this.#limit) return this.#insert(keys, returning);
+    const overflowKeys = keys.map(() => OVERFLOW);
+    const overflow = (this.#overflow ??= this.#members.find(overflowKeys) ?? this.#insert(overflowKeys));
     const message =
       `reached its limit of ${this.#limit} members, so new tag sets share one member tagged ${OVERFLOW}. ` +
       'Tag with fewer distinct values, or raise the limit';
-    reportError(new VibeError('VIBE_LIMIT_REACHED', message), `The family by ${this.names.join(', ')}`);
+    this.#reportOnce(message, 'VIBE_LIMIT_REACHED');
+    return overflow;
+  }
+
+  #insert(keys: readonly Key[], returning?: Entry<M>): Entry<M> {
+    const member = returning ? returning.member : this.#create.call(undefined, this.#toTags(keys, this.#blankTags));
+    const entry = this.#members.add(keys, member);
+    this.#expiry?.touch(entry);
+    if (this.#wires) this.awaitUse(entry);
+    for (const observer of this.#observers) observer.added(entry);
+    return entry;
+  }
+
+  #remove(entry: Entry<M>): void {
+    if (entry.isRemoved) return;
+    if (entry === this.#overflow) this.#overflow = undefined;
+    this.#members.delete(entry, () => this.#observers.forEach((observer) => observer.removed(entry)));
+  }
+
+  get #source(): string {
+    return `The family by ${this.names.join(', ')}`;
+  }
+
+  #reportOnce(message: string, code = 'VIBE_INVALID_ARGUMENT'): void {
+    if (isFirstSlip(this, code)) reportError(new VibeError(code, message), this.#source);
   }
 }

@@ -1,13 +1,13 @@
-import type { Distribution, Summary, Values } from './distribution.js';
+import { countInBound, type Distribution, type Summary, type Values } from './distribution.js';
 import { indexOfValue } from './layout.js';
 
 /** Enough to spread the cost of a batch thin, and little for each series to keep. */
 export const BATCH_SIZE = 80;
 
 /** One array serves all, as a batch is added to its distributions at once and then dropped. */
-const buckets = new Uint16Array(BATCH_SIZE);
+const cells = new Uint16Array(BATCH_SIZE);
 
-/** Recorded values, summed up and sorted into buckets once for all the distributions that take them. */
+/** Recorded values, summed up and sorted into cells once for all the distributions that take them. */
 export class Batch implements Summary, Values {
   readonly samples: number;
   readonly total: number;
@@ -32,7 +32,7 @@ export class Batch implements Summary, Values {
       total += value;
       distances += value - origin;
       squaredDistances += (value - origin) * (value - origin);
-      buckets[i] = indexOfValue(value);
+      cells[i] = indexOfValue(value);
     }
     this.samples = count;
     this.total = total;
@@ -45,17 +45,12 @@ export class Batch implements Summary, Values {
 
   addTo(distribution: Distribution): void {
     distribution.addSummary(this);
-    distribution.counts.addEach(buckets, this.samples, indexOfValue(this.min), indexOfValue(this.max));
+    distribution.cells.addEach(cells, this.samples, indexOfValue(this.min), indexOfValue(this.max));
   }
 }
 
 function countByBound(values: readonly number[], count: number, bounds: readonly number[]): number[] {
   const perBound = bounds.map(() => 0);
-  for (let i = 0; i < count; i++) {
-    const value = values[i]!;
-    let step = 0;
-    while (step < bounds.length && value > bounds[step]!) step++;
-    if (step < bounds.length) perBound[step]!++;
-  }
+  for (let i = 0; i < count; i++) countInBound(perBound, bounds, values[i]!);
   return perBound;
 }

@@ -6,6 +6,8 @@ export interface HistogramBuilder<Bound, Result> {
   withBuckets(...bounds: Bound[]): this;
   /** From 0 to 100. Defaults to 50, 90, 95, 99 and 99.9. */
   withPercentiles(...percentiles: number[]): this;
+  /** Keeps only the exact figures and the buckets, in a tenth of the memory. Its snapshots have no percentiles. */
+  withoutPercentiles(): this;
   build(): Result;
 }
 
@@ -13,15 +15,34 @@ function ascending(numbers: readonly number[]): number[] {
   return [...new Set(numbers)].sort((a, b) => a - b);
 }
 
-function percentileSettings(given: readonly number[]): Omit<HistogramSettings, 'bounds'> {
-  const percentiles = Object.freeze(ascending(given));
-  return { percentiles, percentileKeys: percentiles.map((p) => `p${p}`.replace('.', '_') as `p${number}`) };
+const DEFAULT_PERCENTILES = [50, 90, 95, 99, 99.9];
+const MOST_SHARED_SETTINGS = 100;
+
+/** A family's factory makes a new builder for each member, and the members should not each keep the same lists. */
+const sharedSettings = new Map<string, HistogramSettings>();
+
+function settingsOf(
+  givenPercentiles: readonly number[] | undefined,
+  givenBounds: readonly number[],
+): HistogramSettings {
+  const key = `${givenPercentiles?.join()} ${givenBounds.join()}`;
+  let settings = sharedSettings.get(key);
+  if (settings) return settings;
+  const percentiles = Object.freeze(ascending(givenPercentiles ?? []));
+  const percentileKeys = percentiles.map((p) => `p${p}`.replace('.', '_') as `p${number}`);
+  const bounds = givenBounds.length > 0 ? ascending(givenBounds) : undefined;
+  settings = { percentiles, percentileKeys, bounds, hasCells: givenPercentiles !== undefined };
+  if (sharedSettings.size >= MOST_SHARED_SETTINGS) sharedSettings.clear();
+  sharedSettings.set(key, settings);
+  return settings;
 }
 
-const DEFAULTS: HistogramSettings = { ...percentileSettings([50, 90, 95, 99, 99.9]), bounds: undefined };
+const DEFAULTS = settingsOf(DEFAULT_PERCENTILES, []);
 
 export class Builder<Bound, Result> implements HistogramBuilder<Bound, Result> {
-  #settings = DEFAULTS;
+  #percentiles: readonly number[] | undefined = DEFAULT_PERCENTILES;
+  #bounds: readonly number[] = [];
+  #settings: HistogramSettings | undefined = DEFAULTS;
 
   constructor(
     private readonly toBound: (bound: Bound) => number,
@@ -29,8 +50,8 @@ export class Builder<Bound, Result> implements HistogramBuilder<Bound, Result> {
   ) {}
 
   withBuckets(...given: Bound[]): this {
-    const bounds = ascending(given.map((bound) => this.toBound(bound)));
-    this.#settings = { ...this.#settings, bounds: bounds.length > 0 ? bounds : undefined };
+    this.#bounds = given.map((bound) => this.toBound(bound));
+    this.#settings = undefined;
     return this;
   }
 
@@ -39,11 +60,17 @@ export class Builder<Bound, Result> implements HistogramBuilder<Bound, Result> {
       if (typeof percentile === 'number' && percentile >= 0 && percentile <= 100) continue;
       throw invalid('A percentile', 'a number from 0 to 100, such as 99.9', percentile);
     }
-    this.#settings = { ...this.#settings, ...percentileSettings(percentiles) };
+    this.#percentiles = percentiles;
+    this.#settings = undefined;
+    return this;
+  }
+
+  withoutPercentiles(): this {
+    this.#percentiles = this.#settings = undefined;
     return this;
   }
 
   build(): Result {
-    return this.create(this.#settings);
+    return this.create((this.#settings ??= settingsOf(this.#percentiles, this.#bounds)));
   }
 }

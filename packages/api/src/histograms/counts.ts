@@ -15,25 +15,25 @@ const NONE = new Uint8Array(0);
  */
 const LONGEST_LIST = 79;
 
-/** The array grows in steps of this many buckets, so that values that creep up do not copy it each time. */
+/** The array grows in steps of this many cells, so that values that creep up do not copy it each time. */
 const STEP = 64;
 
 /**
- * How many values each bucket has. A few values are a sorted list of their buckets. More are the counts of
- * the span of buckets that was hit, in the narrowest array that holds them, so they never wrap.
+ * How many values each cell has. A few values are a sorted list of their cells. More are the counts of
+ * the span of cells that was hit, in the narrowest array that holds them, so they never wrap.
  */
 export class Counts {
   #list: number[] | undefined = [];
   #array: CountArray = NONE;
-  /** The bucket that `array[0]` counts. */
+  /** The cell that `array[0]` counts. */
   #offset = 0;
   #width: (typeof WIDTHS)[number] = WIDTHS[0];
 
-  /** Adds one to each of the first `length` buckets, which lie from `lowest` to `highest`. */
-  addEach(buckets: ArrayLike<number>, length: number, lowest: number, highest: number): void {
+  /** Adds one to each of the first `length` cells, which lie from `lowest` to `highest`. */
+  addEach(cells: ArrayLike<number>, length: number, lowest: number, highest: number): void {
     const list = this.#list;
     if (list !== undefined && list.length + length <= LONGEST_LIST) {
-      for (let i = 0; i < length; i++) insertSorted(list, buckets[i]!);
+      for (let i = 0; i < length; i++) insertSorted(list, cells[i]!);
       return;
     }
     this.#cover(lowest, highest);
@@ -41,18 +41,18 @@ export class Counts {
     const offset = this.#offset;
     const { limit } = this.#width;
     let i = 0;
-    while (i < length && array[buckets[i]! - offset]! < limit) array[buckets[i++]! - offset]!++;
+    while (i < length && array[cells[i]! - offset]! < limit) array[cells[i++]! - offset]!++;
     // Only after a count has reached the limit.
-    while (i < length) this.#increase(buckets[i++]!, 1);
+    while (i < length) this.#increase(cells[i++]!, 1);
   }
 
-  add(bucket: number, count: number): void {
+  add(cell: number, count: number): void {
     const list = this.#list;
     if (list !== undefined && list.length + count <= LONGEST_LIST) {
-      for (let i = 0; i < count; i++) insertSorted(list, bucket);
+      for (let i = 0; i < count; i++) insertSorted(list, cell);
     } else {
-      this.#cover(bucket, bucket);
-      this.#increase(bucket, count);
+      this.#cover(cell, cell);
+      this.#increase(cell, count);
     }
   }
 
@@ -74,47 +74,47 @@ export class Counts {
     else this.#array.fill(0);
   }
 
-  /** Visits the buckets that have values, in ascending order. A bucket may come several times, with a part each. */
-  forEach(visit: (bucket: number, count: number) => void): void {
-    if (this.#list) return this.#list.forEach((bucket) => visit(bucket, 1));
+  /** Visits the cells that have values, in ascending order. A cell may come several times, with a part each. */
+  forEach(visit: (cell: number, count: number) => void): void {
+    if (this.#list) return this.#list.forEach((cell) => visit(cell, 1));
     const array = this.#array;
     for (let i = 0; i < array.length; i++) if (array[i]! > 0) visit(this.#offset + i, array[i]!);
   }
 
-  /** The bucket of each rank, in one pass. The ranks ascend from 1, and none exceeds the sum of the counts. */
-  bucketsAt(ranks: readonly number[]): number[] {
+  /** The cell of each rank, in one pass. The ranks ascend from 1, and none exceeds the sum of the counts. */
+  cellsAt(ranks: readonly number[]): number[] {
     const list = this.#list;
     if (list) return ranks.map((rank) => list[rank - 1]!);
     const array = this.#array;
-    const buckets: number[] = [];
+    const cells: number[] = [];
     let next = 0;
     let seen = 0;
     for (const rank of ranks) {
       // Eight at a time, for as long as the rank is further off.
       for (let sum; next + 8 <= array.length && seen + (sum = sumOfEight(array, next)) < rank; next += 8) seen += sum;
       while (seen < rank && next < array.length) seen += array[next++]!;
-      buckets.push(this.#offset + next - 1);
+      cells.push(this.#offset + next - 1);
     }
-    return buckets;
+    return cells;
   }
 
-  #increase(bucket: number, count: number): void {
-    const sum = this.#array[bucket - this.#offset]! + count;
+  #increase(cell: number, count: number): void {
+    const sum = this.#array[cell - this.#offset]! + count;
     if (sum > this.#width.limit) {
       this.#width = WIDTHS.find(({ limit }) => sum <= limit)!;
       this.#resize(this.#offset, this.#offset + this.#array.length);
     }
-    this.#array[bucket - this.#offset] = sum;
+    this.#array[cell - this.#offset] = sum;
   }
 
-  /** Makes sure of an array that has these buckets. */
+  /** Makes sure of an array that has these cells. */
   #cover(lowest: number, highest: number): void {
     const list = this.#list;
     const end = this.#offset + this.#array.length;
     if (list) {
       this.#list = undefined;
       this.#resize(Math.min(lowest, list[0] ?? lowest), Math.max(highest, list.at(-1) ?? highest) + 1);
-      for (const bucket of list) this.#increase(bucket, 1);
+      for (const cell of list) this.#increase(cell, 1);
     } else if (lowest < this.#offset || highest >= end) {
       this.#resize(Math.min(lowest, this.#offset), Math.max(highest + 1, end));
     }
@@ -134,8 +134,8 @@ function sumOfEight(counts: CountArray, i: number): number {
   return four + counts[i + 4]! + counts[i + 5]! + counts[i + 6]! + counts[i + 7]!;
 }
 
-function insertSorted(list: number[], bucket: number): void {
-  let i = list.push(bucket) - 1;
-  for (; i > 0 && list[i - 1]! > bucket; i--) list[i] = list[i - 1]!;
-  list[i] = bucket;
+function insertSorted(list: number[], cell: number): void {
+  let i = list.push(cell) - 1;
+  for (; i > 0 && list[i - 1]! > cell; i--) list[i] = list[i - 1]!;
+  list[i] = cell;
 }

@@ -2,10 +2,10 @@ import type * as Hdr from 'hdr-histogram-js';
 import { builtin } from '../common/builtins.js';
 import { Counts } from './counts.js';
 import type { Distribution } from './distribution.js';
-import { BUCKET_COUNT, highestUnitsAt, indexOfValue, lowestUnitsAt, SIGNIFICANT_DIGITS } from './layout.js';
+import { CELL_COUNT, highestUnitsAt, indexOfValue, lowestUnitsAt, SIGNIFICANT_DIGITS } from './layout.js';
 import loadHdr from '../load-hdr.cjs';
 
-/** Well above the encoding of a histogram in which every bucket is as full as can be. */
+/** Well above the encoding of a histogram in which every cell is as full as can be. */
 const LONGEST_ENCODING = 200_000;
 const COMPRESSED_COOKIE = 0x1c849314;
 const HEADER_BYTES = 40;
@@ -14,17 +14,17 @@ let library: typeof Hdr | undefined;
 const hdr = (): typeof Hdr => (library ??= loadHdr() as typeof Hdr);
 
 /** HdrHistogram's standard compressed encoding, in base64. */
-export function encodeCounts({ counts, max }: Distribution): string {
+export function encodeCounts({ cells: counts, max }: Distribution): string {
   const histogram = new (hdr().Float64Histogram)(
     1,
     Math.max(highestUnitsAt(indexOfValue(max) + 1), 2),
     SIGNIFICANT_DIGITS,
   );
-  // A merged state may have buckets above the maximum that it claims.
+  // A merged state may have cells above the maximum that it claims.
   histogram.autoResize = true;
-  counts.forEach((bucket, count) => {
-    // The middle of the bucket, since the library finds buckets by a logarithm that is inexact at their edges.
-    histogram.recordValueWithCount(Math.floor((lowestUnitsAt(bucket) + highestUnitsAt(bucket)) / 2), count);
+  counts.forEach((cell, count) => {
+    // The middle of the cell, since the library finds cells by a logarithm that is inexact at their edges.
+    histogram.recordValueWithCount(Math.floor((lowestUnitsAt(cell) + highestUnitsAt(cell)) / 2), count);
   });
   // The library encodes its whole buffer, spare room included.
   const bytes = Buffer.from(hdr().encodeIntoCompressedBase64(histogram), 'base64');
@@ -35,9 +35,9 @@ export function decodeCounts(encoded: string): Counts {
   if (encoded.length > LONGEST_ENCODING) throw new Error(`it is longer than ${LONGEST_ENCODING} characters`);
   checkHeader(Buffer.from(encoded, 'base64'));
   const histogram = hdr().decodeFromCompressedBase64(encoded, 64) as Hdr.Float64Histogram;
-  const all = (histogram._counts as Float64Array).subarray(0, BUCKET_COUNT);
+  const all = (histogram._counts as Float64Array).subarray(0, CELL_COUNT);
   const counts = new Counts();
-  for (let bucket = 0; bucket < all.length; bucket++) if (all[bucket]! > 0) counts.add(bucket, all[bucket]!);
+  for (let cell = 0; cell < all.length; cell++) if (all[cell]! > 0) counts.add(cell, all[cell]!);
   return counts;
 }
 

@@ -1,125 +1,176 @@
-import { reportError } from '../errors/report.js';
-import { invalid } from '../errors/vibe-error.js';
-import { SampledProbe } from '../probes/sampled-probe.js';
-import type { SyncSampledProbe, SyncSampler } from '../probes/types.js';
+import { SET_TRIPWIRE, tripAll, type Tripwire, type Tripwires, withWire } from '../common/tripwire.js';
+import { reportBadArgument, reportDetached } from '../errors/slips.js';
+import { FactoryProbe } from '../probes/adapters.js';
+import type { SyncSampledProbe } from '../probes/sampled-probe.js';
 import { Batch, BATCH_SIZE } from './batch.js';
-import { Distribution, type Values } from './distribution.js';
-import type { Histogram } from './histogram.js';
+import { Distribution, type HistogramCounts, type Values } from './distribution.js';
+import { type Reader, Readers } from './readers.js';
 import { RecentWindow } from './recent-window.js';
 import { type HistogramSettings, type HistogramSnapshot, snapshotOf } from './snapshot.js';
-import { fromState, type HistogramState, toState } from './state.js';
+import { fromCounts, fromState, type HistogramState, toState } from './state.js';
 
-/** What a sampler has not yet seen. */
-interface Reader {
-  unread: Distribution | undefined;
-}
+const NO_VALUES = new Distribution();
 
-const NO_READERS: readonly Reader[] = [];
-
-/**
- * Recording notes the value, and adds each full batch to one inbox, so it costs the same however many read.
- * A read first hands what has come to all the readers.
- */
-export class HdrHistogram implements Histogram {
+/** Recording only notes the value. Each full batch goes into the cells, and a read first takes in what is left. */
+export class HdrHistogram {
   readonly #settings: HistogramSettings;
-  /** Starts with a fraction so that V8 stores doubles from the first, and grows only as far as it is filled. */
-  readonly #pending = [0.5];
+  /** Starts with a fraction so that V8 stores doubles from the first. Without cells there is no need for batches. */
+  readonly #pending: number[] | undefined;
   #pendingCount = 0;
-  #inbox: Distribution | undefined;
   #all: Distribution | undefined;
-  #recent: RecentWindow | undefined;
-  #readers = NO_READERS;
+  #readers: Readers | undefined;
+  #wires: Tripwires<HdrHistogram>;
 
   constructor(settings: HistogramSettings) {
     this.#settings = settings;
+    this.#pending = settings.hasCells ? [0.5] : undefined;
   }
 
   get percentiles(): readonly number[] {
     return this.#settings.percentiles;
   }
 
-  record(value: number): void {
-    if (isRecordable(value)) this.add(value);
-    else reportError(invalid('a recorded value', 'a finite number of 0 or more', value), 'Histogram');
+  get bounds(): readonly number[] | undefined {
+    return this.#settings.bounds;
   }
 
-  /** For a value that is known to be recordable. */
-  add(value: number): void {
-    if (this.#recent !== undefined && this.#recent.minute.isOver) this.#turnMinute();
-    this.#pending[this.#pendingCount] = value;
-    if (++this.#pendingCount === BATCH_SIZE) this.#takeBatch().addTo((this.#inbox ??= new Distribution()));
+  get hasCells(): boolean {
+    return this.#settings.hasCells;
+  }
+
+  record(value: number): void {
+    try {
+      if (isRecordable(value)) this.add(value);
+      else reportBadArgument(this, 'Histogram', 'a recorded value', 'a finite number of 0 or more', value);
+    } catch {
+      reportDetached(HdrHistogram, 'Histogram', 'record');
+    }
   }
 
   read(): HistogramSnapshot {
+    return snapshotOf(this.readCounts(), this.#settings);
+  }
+
+  readCounts(): Distribution {
     this.#drain();
-    return snapshotOf(this.#all, this.#settings);
+    return this.#all ?? NO_VALUES;
   }
 
   recent(): HistogramSnapshot {
     this.#turnMinute();
-    if (!this.#recent) {
-      this.#recent = new RecentWindow();
-      if (this.#all) this.#recent.add(this.#all);
+    const readers = (this.#readers ??= new Readers());
+    if (!readers.recent) {
+      readers.recent = new RecentWindow();
+      if (this.#all) readers.recent.add(this.#all);
     }
-    return snapshotOf(this.#recent.read(), this.#settings);
+    return snapshotOf(readers.recent.read(), this.#settings);
   }
 
   getSnapshotProbe(): SyncSampledProbe<HistogramSnapshot> {
-    return SampledProbe.of(() => this.#createSampler());
+    return this.#intervals((reader, values = NO_VALUES) => {
+      const snapshot = snapshotOf(values, this.#settings);
+      // A series that is in use keeps its memory for the next interval, and an idle one gives it back.
+      if (snapshot.samples > 0) reader.unread?.clear();
+      else reader.unread = undefined;
+      return snapshot;
+    });
+  }
+
+  getCountsProbe(): SyncSampledProbe<HistogramCounts> {
+    return this.#intervals((reader, values) => {
+      const counts = reader.unread ?? new Distribution();
+      if (values !== reader.unread) values?.addTo(counts);
+      reader.unread = undefined;
+      return counts;
+    });
   }
 
   toJSON(): HistogramState {
-    this.#drain();
-    return toState(this.#all, this.#settings.bounds);
+    return toState(this.readCounts(), this.#settings);
   }
 
   merge(state: HistogramState): void {
-    const values = fromState(state, this.#settings.bounds);
+    this.#addAll(fromState(state, this.#settings));
+  }
+
+  addCounts(counts: HistogramCounts): void {
+    this.#addAll(fromCounts(counts, this.#settings));
+  }
+
+  [SET_TRIPWIRE](wire: Tripwire<HdrHistogram>): void {
+    this.#wires = withWire(this.#wires, wire);
+  }
+
+  /** For a value that is known to be recordable. */
+  protected add(value: number): void {
+    if (this.#wires !== undefined) this.#tripFor(value);
+    if (this.#readers?.recent?.minute.isOver === true) this.#turnMinute();
+    const pending = this.#pending;
+    if (pending === undefined) return this.#inbox.addValue(value, this.#settings.bounds);
+    pending[this.#pendingCount] = value;
+    if (++this.#pendingCount === BATCH_SIZE) this.#takeBatch().addTo(this.#inbox);
+  }
+
+  get #inbox(): Distribution {
+    const readers = this.#readers;
+    return readers === undefined ? (this.#all ??= new Distribution()) : (readers.inbox ??= new Distribution());
+  }
+
+  #addAll(values: Distribution): void {
+    this.#tripFor(values);
     this.#turnMinute();
     this.#handOut(values);
   }
 
-  #createSampler(): SyncSampler<HistogramSnapshot> {
-    let reader: Reader | undefined;
-    return {
-      sample: () => {
-        this.#drain();
-        const snapshot = snapshotOf(reader ? reader.unread : this.#all, this.#settings);
-        if (!reader) this.#readers = this.#readers.concat((reader = { unread: undefined }));
-        // A series that is in use keeps its memory for the next interval, and an idle one gives it back.
-        else if (snapshot.samples > 0) reader.unread?.clear();
-        else reader.unread = undefined;
-        return snapshot;
-      },
-      release: () => (this.#readers = this.#readers.filter((other) => other !== reader)),
-    };
+  #tripFor(added: number | Distribution): void {
+    const wires = this.#wires;
+    this.#wires = undefined;
+    tripAll(wires, (other) => (typeof added === 'number' ? other.record(added) : other.addCounts(added)));
+  }
+
+  /** `take` is given what is new to its reader, which at first is all, and must leave the reader with nothing unread. */
+  #intervals<T>(take: (reader: Reader, values: Distribution | undefined) => T): SyncSampledProbe<T> {
+    return new FactoryProbe((destination) => {
+      let reader = this.#readers?.rejoin(destination);
+      return {
+        sample: () => {
+          this.#drain();
+          if (reader) return take(reader, reader.unread);
+          return take((reader = (this.#readers ??= new Readers()).join()), this.#all);
+        },
+        release: () => {
+          if (reader) this.#readers?.leave(reader, destination);
+          reader = undefined;
+        },
+      };
+    }) as SyncSampledProbe<T>;
   }
 
   /** Drains, and starts the next minute if this one is over. */
   #turnMinute(): void {
     this.#drain();
-    if (this.#recent?.minute.checkIsOver()) this.#recent.turn();
+    const recent = this.#readers?.recent;
+    if (recent?.minute.checkIsOver()) recent.turn();
   }
 
   #takeBatch(): Batch {
-    const batch = new Batch(this.#pending, this.#pendingCount, this.#settings.bounds);
+    const batch = new Batch(this.#pending!, this.#pendingCount, this.#settings.bounds);
     this.#pendingCount = 0;
     return batch;
   }
 
-  /** A quiet series never fills a batch, so it has no inbox to pay for. */
   #drain(): void {
-    if (this.#inbox?.samples) {
-      this.#handOut(this.#inbox);
-      this.#inbox.clear();
+    const inbox = this.#readers?.inbox;
+    if (inbox?.samples) {
+      this.#handOut(inbox);
+      inbox.clear();
     }
     if (this.#pendingCount > 0) this.#handOut(this.#takeBatch());
   }
 
   #handOut(values: Values): void {
     values.addTo((this.#all ??= new Distribution()));
-    this.#recent?.add(values);
-    for (const reader of this.#readers) values.addTo((reader.unread ??= new Distribution()));
+    this.#readers?.add(values);
   }
 }
 

@@ -1,5 +1,5 @@
 import { invalid } from '../errors/vibe-error.js';
-import type { SyncSampledProbe } from '../probes/types.js';
+import type { SyncSampledProbe } from '../probes/sampled-probe.js';
 import { Builder, type HistogramBuilder } from './builder.js';
 import { HdrHistogram, isRecordable } from './hdr-histogram.js';
 import type { HistogramSnapshot } from './snapshot.js';

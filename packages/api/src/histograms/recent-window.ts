@@ -1,4 +1,5 @@
 import { now } from '../time/clock.js';
+import { after } from '../time/deadline.js';
 import { Distribution, type Values } from './distribution.js';
 
 const MINUTE_MS = 60_000;
@@ -17,7 +18,7 @@ class Minute {
   isOver = false;
 
   private constructor() {
-    setTimeout(() => (this.isOver = true), MINUTE_MS).unref();
+    after(MINUTE_MS, () => (this.isOver = true));
   }
 
   /** The timer is late in a process that was frozen, and the clock runs backwards when a test swaps it. */

@@ -1,7 +1,7 @@
 import type { Distribution } from './distribution.js';
 import { highestUnitsAt, UNITS_PER_VALUE } from './layout.js';
 
-/** With no samples it has only `samples`, `total` and `buckets`. */
+/** The figures of a histogram. With no samples it has only `samples`, `total` and `buckets`. */
 export type HistogramSnapshot = {
   samples: number;
   total: number;
@@ -16,12 +16,17 @@ export type HistogramSnapshot = {
   [percentile: `p${number}` | `p${number}_${number}`]: number | undefined;
 };
 
-export interface HistogramSettings {
+/** What a histogram counts. */
+export interface HistogramLayout {
+  /** Ascending, and never empty. */
+  readonly bounds: readonly number[] | undefined;
+  readonly hasCells: boolean;
+}
+
+export interface HistogramSettings extends HistogramLayout {
   /** Ascending. */
   readonly percentiles: readonly number[];
   readonly percentileKeys: readonly `p${number}`[];
-  /** Ascending, and never empty. */
-  readonly bounds: readonly number[] | undefined;
 }
 
 export function snapshotOf(values: Distribution | undefined, settings: HistogramSettings): HistogramSnapshot {
@@ -45,8 +50,9 @@ function figuresOf(values: Distribution, { percentiles, percentileKeys }: Histog
   const within = (value: number): number => Math.min(Math.max(value, min), max);
   const deviation = min === max ? 0 : Math.sqrt(values.squaredDeviations / samples);
   const snapshot: HistogramSnapshot = { samples, total, average: within(total / samples), min, max, deviation };
-  values.counts.bucketsAt(percentiles.map((percentile) => nearestRank(percentile, samples))).forEach((bucket, i) => {
-    snapshot[percentileKeys[i]!] = within(highestUnitsAt(bucket) / UNITS_PER_VALUE);
+  if (percentiles.length === 0) return snapshot;
+  values.cells.cellsAt(percentiles.map((percentile) => nearestRank(percentile, samples))).forEach((cell, i) => {
+    snapshot[percentileKeys[i]!] = within(highestUnitsAt(cell) / UNITS_PER_VALUE);
   });
   return snapshot;
 }

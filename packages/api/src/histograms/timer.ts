@@ -2,8 +2,9 @@ import { type Duration, toMilliseconds } from '../common/duration.js';
 import type { Handle } from '../common/handle.js';
 import { Listeners } from '../common/listeners.js';
 import { isThenable } from '../common/shape.js';
+import { reportBadArgument, reportDetached } from '../errors/slips.js';
 import { Builder, type HistogramBuilder } from './builder.js';
-import { HdrHistogram, isRecordable } from './hdr-histogram.js';
+import { HdrHistogram } from './hdr-histogram.js';
 import type { Histogram } from './histogram.js';
 import { RunningStopwatch, type Stopwatch } from './stopwatch.js';
 
@@ -20,24 +21,25 @@ export interface Timer extends Histogram {
 class HdrTimer extends HdrHistogram implements Timer {
   #listeners: Listeners<number> | undefined;
 
-  override record(milliseconds: number): void {
-    super.record(milliseconds);
-    if (this.#listeners !== undefined && isRecordable(milliseconds)) this.#listeners.emit(milliseconds);
-  }
-
   start(): Stopwatch {
-    return new RunningStopwatch(this);
+    if (this instanceof HdrTimer) return new RunningStopwatch(this);
+    reportDetached(HdrTimer, 'Timer', 'start');
+    return new RunningStopwatch(undefined);
   }
 
   time<T>(action: () => T): T {
     const startedAt = performance.now();
+    if (typeof action !== 'function') {
+      reportBadArgument(HdrTimer, 'Timer', 'what time() is given', 'a function, such as () => query()', action);
+      return action;
+    }
     try {
       const result = action();
-      if (isThenable(result)) return this.#timeUntilSettled(result, startedAt) as T;
-      this.record(performance.now() - startedAt);
+      if (isThenable(result)) return timeUntilSettled(this, result, startedAt) as T;
+      recordSince(this, startedAt);
       return result;
     } catch (error) {
-      this.record(performance.now() - startedAt);
+      recordSince(this, startedAt);
       throw error;
     }
   }
@@ -46,22 +48,36 @@ class HdrTimer extends HdrHistogram implements Timer {
     return (this.#listeners ??= new Listeners('A listener of a timer')).add(listener);
   }
 
-  #timeUntilSettled(result: PromiseLike<unknown>, startedAt: number): Promise<unknown> {
-    return Promise.resolve(result).then(
-      (value) => {
-        this.record(performance.now() - startedAt);
-        return value;
-      },
-      (error) => {
-        this.record(performance.now() - startedAt);
-        throw error;
-      },
-    );
+  protected override add(milliseconds: number): void {
+    super.add(milliseconds);
+    this.#listeners?.emit(milliseconds);
   }
+}
+
+function recordSince(timer: Timer, startedAt: number): void {
+  try {
+    timer.record(performance.now() - startedAt);
+  } catch {
+    reportDetached(HdrTimer, 'Timer', 'time');
+  }
+}
+
+function timeUntilSettled(timer: Timer, result: PromiseLike<unknown>, startedAt: number): Promise<unknown> {
+  return Promise.resolve(result).then(
+    (value) => {
+      recordSince(timer, startedAt);
+      return value;
+    },
+    (error) => {
+      recordSince(timer, startedAt);
+      throw error;
+    },
+  );
 }
 
 const toBound = (bound: Duration): number => toMilliseconds(bound, "A bucket's bound", { allowZero: true });
 
 export const Timer = {
+  /** @example Timer.builder().withBuckets('50ms', '1s').build() */
   builder: (): HistogramBuilder<Duration, Timer> => new Builder(toBound, (settings) => new HdrTimer(settings)),
 };

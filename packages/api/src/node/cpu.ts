@@ -1,7 +1,7 @@
 import { builtin } from '../common/builtins.js';
 import { Change } from '../operations/change.js';
-import { Probe } from '../probes/probe.js';
-import type { SyncProbe, SyncSampledProbe } from '../probes/types.js';
+import { Probe, type SyncProbe } from '../probes/probe.js';
+import type { SyncSampledProbe } from '../probes/sampled-probe.js';
 
 export type LoadAverage = {
   readonly oneMinute: number;

@@ -1,7 +1,9 @@
 import { builtin } from '../common/builtins.js';
 import { Histogram } from '../histograms/histogram.js';
-import { SampledProbe } from '../probes/sampled-probe.js';
-import type { SyncSampledProbe } from '../probes/types.js';
+import type { Traits } from '../operations/history.js';
+import type { Operation } from '../operations/operation.js';
+import { Probe } from '../probes/probe.js';
+import { SampledProbe, type SyncSampledProbe } from '../probes/sampled-probe.js';
 import { inBackground } from '../time/background.js';
 
 /** In milliseconds. */
@@ -73,19 +75,24 @@ export function eventLoopDelay(): SyncSampledProbe<EventLoopDelay> {
   });
 }
 
-export function eventLoopUtilization(): SyncSampledProbe<number> {
-  return SampledProbe.of(() => {
-    let last: { idle: number; active: number } | undefined;
-    return {
-      isRate: true,
-      sample() {
-        const previous = last;
-        last = builtin('node:perf_hooks').performance.eventLoopUtilization();
-        if (!previous) return undefined;
-        const active = Math.max(last.active - previous.active, 0);
-        const elapsed = active + (last.idle - previous.idle);
-        return elapsed > 0 ? active / elapsed : undefined;
-      },
+type LoopTimes = { readonly idle: number; readonly active: number };
+
+const BUSY_SHARE: Operation<LoopTimes, number> & Traits = {
+  compares: true,
+  isRate: true,
+  create() {
+    let last: LoopTimes | undefined;
+    return (times) => {
+      const previous = last;
+      last = times;
+      if (!previous) return undefined;
+      const active = Math.max(times.active - previous.active, 0);
+      const elapsed = active + (times.idle - previous.idle);
+      return elapsed > 0 ? active / elapsed : undefined;
     };
-  });
+  },
+};
+
+export function eventLoopUtilization(): SyncSampledProbe<number> {
+  return Probe.of((): LoopTimes => builtin('node:perf_hooks').performance.eventLoopUtilization()).apply(BUSY_SHARE);
 }

@@ -1,6 +1,5 @@
 import { builtin } from '../common/builtins.js';
-import { Probe } from '../probes/probe.js';
-import type { SyncProbe } from '../probes/types.js';
+import { Probe, type SyncProbe } from '../probes/probe.js';
 import { inBackground } from '../time/background.js';
 import { memoryLimit } from './limits.js';
 

@@ -1,6 +1,5 @@
 import { builtin } from '../common/builtins.js';
-import { Probe } from '../probes/probe.js';
-import type { SyncProbe } from '../probes/types.js';
+import { Probe, type SyncProbe } from '../probes/probe.js';
 import { fileLimit } from './limits.js';
 
 const DESCRIPTOR_FOLDERS: Partial<Record<NodeJS.Platform, string>> = { linux: '/proc/self/fd', darwin: '/dev/fd' };

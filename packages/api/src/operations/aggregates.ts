@@ -1,6 +1,6 @@
 import { type Duration, toMilliseconds } from '../common/duration.js';
 import { factories } from '../common/factories.js';
-import type { Operation } from './operation.js';
+import { onNumbers, type Operation } from './operation.js';
 import { type Combine, SlidingWindow } from './sliding-window.js';
 
 type Aggregate = Operation<number | bigint, number>;
@@ -15,10 +15,11 @@ function overAll(combine: Combine, finish = asIs): Aggregate {
     create() {
       let combined = 0;
       let count = 0;
-      return (value) => {
-        combined = count++ === 0 ? Number(value) : combine(combined, Number(value));
-        return finish(combined, count);
-      };
+      return onNumbers((value) => {
+        const next = count === 0 ? Number(value) : combine(combined, Number(value));
+        // The two infinities add up to NaN, which would stay for good.
+        return Number.isNaN(next) ? undefined : finish((combined = next), ++count);
+      });
     },
   };
 }
@@ -29,7 +30,7 @@ function overWindow(duration: Duration, combine: Combine, finish = asIs): Aggreg
     window,
     create() {
       const values = new SlidingWindow(window, combine);
-      return (value, time) => finish(values.add(Number(value), time), values.size);
+      return onNumbers((value, time) => finish(values.add(Number(value), time), values.size));
     },
   };
 }

@@ -1,24 +1,25 @@
 import { factories } from '../common/factories.js';
-import type { MaybeRate, Operation } from './operation.js';
+import type { Traits } from './history.js';
+import { onNumbers, type Operation } from './operation.js';
 
 type Numeric = number | bigint;
 
 function comparing(
   compare: (change: number, previous: number, elapsed: number) => number | undefined,
-  traits: MaybeRate = {},
+  traits: Traits = {},
 ) {
   return (): Operation<Numeric, number> => ({
-    ...traits,
+    ...{ compares: true, ...traits },
     create() {
       let last: Numeric | undefined;
       let lastTime = 0;
-      return (value, time) => {
+      return onNumbers((value, time) => {
         const previous = last;
         const elapsed = time - lastTime;
         last = value;
         lastTime = time;
         return previous === undefined ? undefined : compare(subtract(value, previous), Number(previous), elapsed);
-      };
+      });
     },
   });
 }
@@ -28,7 +29,7 @@ function subtract(a: Numeric, b: Numeric): number {
   return typeof a === 'bigint' && typeof b === 'bigint' ? Number(a - b) : Number(a) - Number(b);
 }
 
-/** How a value differs from the sample before. The first sample has no value. */
+/** How a value differs from the sample before. The first sample has no value, nor has one after a total restarted. */
 export const Change = factories('Change', {
   change: comparing((change) => change),
   perSecond: comparing((change, _previous, elapsed) => (elapsed > 0 ? (change * 1000) / elapsed : undefined), {

@@ -1,13 +1,13 @@
 import { factories } from '../common/factories.js';
 import { invalid } from '../errors/vibe-error.js';
-import { type Operation, type OperationLike, toOperation } from './operation.js';
+import { onNumbers, type Operation, type OperationLike, toOperation } from './operation.js';
 
 type Numeric = number | bigint;
 
 export type Condition<T> = Operation<T, boolean>;
 
-function condition<T>(test: (value: T) => boolean): Condition<T> {
-  return { create: () => test };
+function comparison(test: (value: Numeric) => boolean): Condition<Numeric> {
+  return { create: () => onNumbers(test) };
 }
 
 function requireLimit(limit: Numeric): void {
@@ -18,12 +18,12 @@ function requireLimit(limit: Numeric): void {
 export const Conditions = factories('Conditions', {
   above(limit: Numeric): Condition<Numeric> {
     requireLimit(limit);
-    return condition((value) => value > limit);
+    return comparison((value) => value > limit);
   },
 
   below(limit: Numeric): Condition<Numeric> {
     requireLimit(limit);
-    return condition((value) => value < limit);
+    return comparison((value) => value < limit);
   },
 
   /** From `low`, up to but without `high`. */
@@ -31,11 +31,11 @@ export const Conditions = factories('Conditions', {
     requireLimit(low);
     requireLimit(high);
     if (high <= low) throw invalid("A range's high end", `above its low end, ${low}`, high);
-    return condition((value) => value >= low && value < high);
+    return comparison((value) => value >= low && value < high);
   },
 
   is(expected: unknown): Condition<unknown> {
-    return condition((value) => value === expected);
+    return { create: () => (value) => (Number.isNaN(value) ? undefined : value === expected) };
   },
 
   not<T>(other: OperationLike<T, boolean>): Condition<T> {

@@ -12,11 +12,6 @@ export interface Operation<I, O> {
   readonly window?: number;
 }
 
-/** A result that is divided by the time between two samples, and so means nothing where that is a moment. */
-export interface MaybeRate {
-  readonly isRate?: boolean;
-}
-
 export type OperationLike<I, O> = Operation<I, O> | Step<I, O>;
 
 export function toOperation<I, O>(operation: OperationLike<I, O>): Operation<I, O> {
@@ -26,31 +21,12 @@ export function toOperation<I, O>(operation: OperationLike<I, O>): Operation<I, 
   throw invalid('An operation', 'a function, or an object with create(), such as Change.perSecond()', operation);
 }
 
-/** One use of an operation, which also knows whether the windows up to here are full. */
-export class Stage<I, O> {
-  readonly #step: Step<I, O>;
-  readonly #window: number;
-  #lastTime = -Infinity;
-  #firstTime: number | undefined;
-  readonly isRate: boolean;
-  isFilling = false;
+/** A step that never sees what is not a number, so that its state cannot turn into NaN for good. */
+export function onNumbers<O>(step: Step<number | bigint, O>): Step<number | bigint, O> {
+  return (value, time) => (Number.isNaN(Number(value)) ? undefined : step(value, time));
+}
 
-  constructor(operation: Operation<I, O> & MaybeRate) {
-    this.isRate = operation.isRate === true;
-    this.#step = operation.create();
-    this.#window = operation.window ?? 0;
-  }
-
-  /** The milliseconds since its last value. */
-  spanUpTo(time: number): number {
-    return time - this.#lastTime;
-  }
-
-  run(value: I, time: number, isInputFilling: boolean): O | undefined {
-    // A round's planned time can lie just before a sample that was asked for by hand.
-    time = this.#lastTime = Math.max(time, this.#lastTime);
-    if (!isInputFilling) this.#firstTime ??= time;
-    this.isFilling = this.#firstTime === undefined || time - this.#firstTime < this.#window;
-    return this.#step(value, time) ?? undefined;
-  }
+/** `undefined`, `null` and NaN are no value. */
+export function isValue<T>(value: T): value is NonNullable<T> {
+  return value != null && !Number.isNaN(value);
 }

@@ -2,7 +2,7 @@ export type Combine = (a: number, b: number) => number;
 
 /**
  * Combines the values in `(time - duration, time]` in amortised constant time, as a queue of two stacks.
- * Nothing is ever subtracted, so a huge value or a NaN leaves no trace once it has left.
+ * Nothing is ever subtracted, so a huge value leaves no trace once it has left.
  */
 export class SlidingWindow {
   readonly #duration: number;

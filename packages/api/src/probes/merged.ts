@@ -2,44 +2,14 @@ import { type Duration, toMilliseconds } from '../common/duration.js';
 import { isThenable } from '../common/shape.js';
 import { contain, reportError } from '../errors/report.js';
 import { invalid, VibeError } from '../errors/vibe-error.js';
+import { History } from '../operations/history.js';
+import type { Turn } from '../time/clock.js';
 import { settlesWithin } from '../time/deadline.js';
-import { FactoryProbe, FunctionProbe, toProbe, toSampledProbe } from './adapters.js';
-import type { Probe } from './probe.js';
-import type { SampledProbe } from './sampled-probe.js';
-import type {
-  IsSync,
-  ProbeLike,
-  ResultOf,
-  Sampler,
-  Source,
-  SyncProbe,
-  SyncSampledProbe,
-  ValueOf,
-  WindowedSampler,
-} from './types.js';
+import { type Link, openSampler, requestedTurn, sampleAt } from './samplers.js';
+import type { IsSync, ProbeShape, ResultOf, SampledProbeShape, ValueOf } from './types.js';
 
-type With<T, K extends string, S> = { [P in keyof T | K]?: P extends K ? ValueOf<S> : T[P & keyof T] };
-type StaysSync<Sync, S> = Sync extends true ? IsSync<ResultOf<S>> : false;
-
-export interface MergedProbeBuilder<T = object, Sync = true> {
-  add<K extends string, S extends ProbeLike<unknown>>(
-    name: K,
-    probe: S,
-  ): MergedProbeBuilder<With<T, K, S>, StaysSync<Sync, S>>;
-  /** How long a read waits for an async member before it leaves that key out. Defaults to 1 second. */
-  withTimeout(timeout: Duration): this;
-  build(): Sync extends true ? SyncProbe<T> : Probe<T>;
-}
-
-export interface MergedSampledProbeBuilder<T = object, Sync = true> {
-  add<K extends string, S extends Source<unknown>>(
-    name: K,
-    probe: S,
-  ): MergedSampledProbeBuilder<With<T, K, S>, StaysSync<Sync, S>>;
-  /** How long a sample waits for an async member before it leaves that key out. Defaults to 1 second. */
-  withTimeout(timeout: Duration): this;
-  build(): Sync extends true ? SyncSampledProbe<T> : SampledProbe<T>;
-}
+export type With<T, K extends string, S> = { [P in keyof T | K]?: P extends K ? ValueOf<S> : T[P & keyof T] };
+export type StaysSync<Sync, S> = Sync extends true ? IsSync<ResultOf<S>> : false;
 
 /** One key of a merged probe. It fails alone. */
 class Member {
@@ -80,7 +50,7 @@ function readAll(members: readonly Member[]): object | Promise<object> {
   return results.some(isThenable) ? Promise.all(results).then(toSnapshot) : toSnapshot(results);
 }
 
-class MergeBuilder<S, P> {
+export class MergeBuilder<S, P> {
   readonly #probes = new Map<string, P>();
   #timeout = 1000;
 
@@ -107,34 +77,29 @@ class MergeBuilder<S, P> {
   }
 }
 
-export function mergedProbe(): MergedProbeBuilder {
-  return new MergeBuilder(toProbe<unknown>, (probes, timeout) => {
-    const members = probes.map(([name, probe]) => new Member(name, () => probe.read(), timeout));
-    const areAllTotals = probes.length > 0 && probes.every(([, probe]) => probe.monotonic);
-    return new FunctionProbe(() => readAll(members), areAllTotals);
-  }) as unknown as MergedProbeBuilder;
+export function mergedReader(probes: [string, ProbeShape<unknown>][], timeout: number): () => object {
+  const members = probes.map(([name, probe]) => new Member(name, () => probe.read(), timeout));
+  return () => readAll(members);
 }
 
-export function mergedSampledProbe(): MergedSampledProbeBuilder {
-  return new MergeBuilder(
-    toSampledProbe<unknown>,
-    (probes, timeout) => new FactoryProbe(() => mergedSampler(probes, timeout)),
-  ) as unknown as MergedSampledProbeBuilder;
-}
-
-function mergedSampler(probes: [string, SampledProbe<unknown>][], timeout: number): WindowedSampler<object> {
-  const samplers: (WindowedSampler<unknown> | undefined)[] = [];
+export function mergedSampler(
+  probes: [string, SampledProbeShape<unknown>][],
+  timeout: number,
+  destination?: string,
+): Link<object> {
+  const samplers: (Link<unknown> | undefined)[] = [];
+  let turn: Turn;
   const members = probes.map(([name, probe], i) => {
-    const sampler = (): Sampler<unknown> => (samplers[i] ??= probe.create());
-    const member = new Member(name, () => sampler().sample(), timeout);
+    const sampler = (): Link<unknown> => (samplers[i] ??= openSampler(probe, destination));
+    const member = new Member(name, () => sampleAt(sampler(), turn), timeout);
     contain(member.source, sampler);
     return member;
   });
+  const sampleAll = (at: Turn): ReturnType<typeof readAll> => ((turn = at), readAll(members));
   return {
-    get isFilling() {
-      return samplers.some((sampler) => sampler?.isFilling);
-    },
-    sample: () => readAll(members),
+    history: new History({}, () => samplers.map((sampler) => sampler?.history)),
+    sample: () => sampleAll(requestedTurn()),
+    sampleAt: sampleAll,
     release: () => members.forEach(({ source }, i) => contain(source, () => samplers[i]?.release?.())),
   };
 }

@@ -1,17 +1,8 @@
-import type { MaybeRate, OperationLike } from '../operations/operation.js';
-import type { Probe } from './probe.js';
-import type { SampledProbe } from './sampled-probe.js';
-
 /** A value that can be read at any time, with no effect on later reads. */
 export interface ProbeShape<T> {
   read(): T | PromiseLike<T>;
   /** True for a total that only grows. */
   readonly monotonic?: boolean;
-}
-
-export interface SyncProbe<T> extends Probe<T> {
-  read(): T;
-  apply<O>(operation: OperationLike<NonNullable<T>, O>): SyncSampledProbe<O>;
 }
 
 /** Holds the state of one reader, such as its previous sample. Release it when done. */
@@ -26,11 +17,11 @@ export interface SyncSampler<T> extends Sampler<T> {
 
 export interface SampledProbeShape<T> {
   create(): Sampler<T>;
-}
-
-export interface SyncSampledProbe<T> extends SampledProbe<T> {
-  create(): SyncSampler<T>;
-  apply<O>(operation: OperationLike<NonNullable<T>, O>): SyncSampledProbe<O>;
+  /**
+   * For backends: like `create`, but the sampler goes on where the last one for that destination was released.
+   * So what is exported again sends nothing twice.
+   */
+  resume?(destination: string): Sampler<T>;
 }
 
 export type ProbeLike<T> = ProbeShape<T> | (() => T | PromiseLike<T>);
@@ -51,9 +42,3 @@ export type ResultOf<S> = S extends { read(): infer R }
 export type ValueOf<S> = NonNullable<Awaited<ResultOf<S>>>;
 
 export type IsSync<R> = [Extract<R, PromiseLike<unknown>>] extends [never] ? true : false;
-
-/** What a sampler of ours tells those who sample it. */
-export interface WindowedSampler<T> extends Sampler<T>, MaybeRate {
-  /** Whether the windows behind its last sample were still filling. */
-  readonly isFilling?: boolean;
-}

@@ -1,17 +1,16 @@
 import type { Handle } from '../common/handle.js';
-import type { HeldSampler } from './held-sampler.js';
-import type { Occasion } from './occasion.js';
-import type { Outcome } from './types.js';
+import type { Flush } from './flush.js';
+import type { ObservableSampler, Outcome } from './types.js';
 
 /** Follows a sampler while it holds it or waits for a sample. At other times the sampler has no reference to it. */
 export class Follower<T> {
-  readonly #sampler: HeldSampler<T>;
+  readonly #sampler: ObservableSampler<T>;
   readonly #observer: (outcome: Outcome<T>) => void;
   #reasons = 0;
   #observation: Handle | undefined;
   #hold: Handle | undefined;
 
-  constructor(sampler: HeldSampler<T>, observer: (outcome: Outcome<T>) => void) {
+  constructor(sampler: ObservableSampler<T>, observer: (outcome: Outcome<T>) => void) {
     this.#sampler = sampler;
     this.#observer = observer;
   }
@@ -26,9 +25,9 @@ export class Follower<T> {
     this.#unfollow();
   }
 
-  sampleFor(occasion: Occasion | undefined): Promise<void> | undefined {
+  sampleFor(flush: Flush | undefined): Promise<void> | undefined {
     this.#follow();
-    const answer = this.#sampler.sampleFor(occasion);
+    const answer = this.#sampler.sampleFor(flush);
     if (!answer) this.#unfollow();
     return answer?.then(() => this.#unfollow());
   }

@@ -2,26 +2,25 @@ import { type Handle, handleOf } from '../common/handle.js';
 import { Listeners } from '../common/listeners.js';
 import { reportError } from '../errors/report.js';
 import { requireFunction } from '../errors/vibe-error.js';
-import { type Operation, type OperationLike, Stage, toOperation } from '../operations/operation.js';
+import type { History } from '../operations/history.js';
+import { isValue, type Operation, type OperationLike, toOperation } from '../operations/operation.js';
+import { Stage } from '../operations/stage.js';
+import type { SampledProbeShape, Sampler } from '../probes/types.js';
+import type { Flush } from './flush.js';
 import { Follower } from './follower.js';
-import { currentOccasion, type Occasion } from './occasion.js';
-import type { TimeSampler } from './time-sampler.js';
-import type { Outcome, Sample } from './types.js';
+import { type Client, Poller } from './poller.js';
+import type { ObservableSampler, Outcome, Sample } from './types.js';
 
 /** The part that all time samplers share: they run while they are held. */
-export abstract class HeldSampler<T> implements TimeSampler<T> {
+export abstract class HeldSampler<T> implements ObservableSampler<T> {
   readonly #observers = new Listeners<Outcome<T>>('A listener of a time sampler');
   #holds = 0;
   #lastSample: Sample<T> | undefined;
   #currentSample: Sample<T> | undefined;
 
-  /** For reports. An export lends its path to a sampler that has no name. */
   abstract name: string | undefined;
-
-  /** Like `sampleNow`, but with no promise where the probe answers at once. */
-  abstract sampleFor(occasion: Occasion | undefined): Promise<void> | undefined;
-  /** Tells it that a check depends on its samples. */
-  abstract expectJudging(): void;
+  abstract readonly history: History | undefined;
+  abstract sampleFor(flush: Flush | undefined): Promise<void> | undefined;
   protected abstract begin(): void;
   protected abstract end(): void;
 
@@ -33,7 +32,6 @@ export abstract class HeldSampler<T> implements TimeSampler<T> {
     return this.#currentSample;
   }
 
-  /** Hears of every outcome, but does not hold the sampler. */
   observe(observer: (outcome: Outcome<T>) => unknown): Handle {
     return this.#observers.add(observer);
   }
@@ -47,15 +45,15 @@ export abstract class HeldSampler<T> implements TimeSampler<T> {
     return this.#hold();
   }
 
-  async sampleNow(): Promise<void> {
-    await this.sampleFor(currentOccasion());
+  async sampleNow(flush?: Flush): Promise<void> {
+    await this.sampleFor(flush?.cause && flush);
   }
 
   apply<O>(operation: OperationLike<T, O>): HeldSampler<O> {
     return new DerivedSampler(this, toOperation(operation));
   }
 
-  applyResampling<O>(operation: OperationLike<T, O>): TimeSampler<O> {
+  applyResampling<O>(operation: OperationLike<T, O>): HeldSampler<O> {
     return this.apply(operation);
   }
 
@@ -65,26 +63,64 @@ export abstract class HeldSampler<T> implements TimeSampler<T> {
     this.#observers.emit(outcome);
   }
 
-  protected report(error: unknown): void {
-    reportError(error, this.name === undefined ? 'The probe of a time sampler' : `The probe of ${this.name}`);
-  }
-
   #hold(observation?: Handle): Handle {
     if (this.#holds++ === 0) this.begin();
     return handleOf(() => {
       observation?.release();
-      if (--this.#holds === 0) this.end();
+      if (--this.#holds > 0) return;
+      this.#currentSample = undefined;
+      this.end();
     });
   }
 }
 
+/** The time sampler that asks the probe itself. */
+export class ProbeSampler<T> extends HeldSampler<T> implements Client<T> {
+  readonly #probe: SampledProbeShape<T>;
+  readonly #poller: Poller<T> = new Poller(this);
+
+  constructor(
+    probe: SampledProbeShape<T>,
+    readonly interval: number,
+    public name: string | undefined = undefined,
+  ) {
+    super();
+    this.#probe = probe;
+  }
+
+  get history(): History | undefined {
+    return this.#poller.history;
+  }
+
+  openSampler(): Sampler<T> {
+    return this.#probe.create();
+  }
+
+  receive(outcome: Outcome<T>): void {
+    this.publish(isValue(outcome.sample?.value) ? outcome : { ...outcome, sample: undefined });
+  }
+
+  sampleFor(flush: Flush | undefined): Promise<void> | undefined {
+    return this.#poller.sampleFor(flush);
+  }
+
+  protected begin(): void {
+    this.#poller.start();
+  }
+
+  protected end(): void {
+    this.#poller.stop();
+  }
+}
+
+/** The time sampler that applies an operation to the samples of another. */
 class DerivedSampler<I, O> extends HeldSampler<O> {
-  readonly #parent: HeldSampler<I>;
+  readonly #parent: ObservableSampler<I>;
   readonly #follower: Follower<I>;
   readonly #operation: Operation<I, O>;
   #stage: Stage<I, O> | undefined;
 
-  constructor(parent: HeldSampler<I>, operation: Operation<I, O>) {
+  constructor(parent: ObservableSampler<I>, operation: Operation<I, O>) {
     super();
     this.#parent = parent;
     this.#follower = new Follower(parent, (outcome) => this.#derive(outcome));
@@ -99,12 +135,12 @@ class DerivedSampler<I, O> extends HeldSampler<O> {
     this.#parent.name = name;
   }
 
-  sampleFor(occasion: Occasion | undefined): Promise<void> | undefined {
-    return this.#follower.sampleFor(occasion);
+  get history(): History | undefined {
+    return this.#stage?.history;
   }
 
-  expectJudging(): void {
-    this.#parent.expectJudging();
+  sampleFor(flush: Flush | undefined): Promise<void> | undefined {
+    return this.#follower.sampleFor(flush);
   }
 
   protected begin(): void {
@@ -116,16 +152,16 @@ class DerivedSampler<I, O> extends HeldSampler<O> {
     this.#stage = undefined;
   }
 
-  #derive({ sample, at, isFilling, shortestRateSpan }: Outcome<I>): void {
-    if (sample && this.#stage?.isRate && Math.abs(this.#stage.spanUpTo(at)) < shortestRateSpan) return;
-    let derived: Sample<O> | undefined;
+  #derive(outcome: Outcome<I>): void {
+    const { sample, turn } = outcome;
+    if (sample && this.history?.isTooSoon(turn)) return;
     try {
-      this.#stage ??= new Stage(this.#operation);
-      const value = sample && this.#stage.run(sample.value, at, isFilling);
-      if (sample && value !== undefined) derived = { time: sample.time, value };
+      this.#stage ??= new Stage(this.#operation, () => this.#parent.history);
+      const value = this.#stage.run(sample?.value, turn);
+      this.publish({ ...outcome, sample: sample && value !== undefined ? { time: sample.time, value } : undefined });
     } catch (error) {
-      this.report(error);
+      reportError(error, `The probe of ${this.name ?? 'a time sampler'}`);
+      this.publish({ ...outcome, sample: undefined, failure: { error } });
     }
-    this.publish({ sample: derived, at, isFilling: this.#stage?.isFilling === true, shortestRateSpan });
   }
 }

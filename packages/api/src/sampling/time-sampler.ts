@@ -5,18 +5,19 @@ import type { OperationLike } from '../operations/operation.js';
 import { toSampledProbe } from '../probes/adapters.js';
 import type { SampledProbe } from '../probes/sampled-probe.js';
 import type { Source, ValueOf } from '../probes/types.js';
-import { ProbeSampler } from './probe-sampler.js';
+import type { Flush } from './flush.js';
+import { ProbeSampler } from './held-sampler.js';
 import type { Sample } from './types.js';
 
 /** Samples on an interval, for as long as a listener, `start()`, a backend, a check or a derived sampler holds it. */
 export interface TimeSampler<T> {
   readonly lastSample: Sample<T> | undefined;
-  /** The last sample, unless the probe has since failed, hung or had no value. What a pull backend should show. */
+  /** The last sample, unless the probe has since failed, hung, had no value or stopped. What a pull backend shows. */
   readonly currentSample: Sample<T> | undefined;
   addListener(listener: (sample: Sample<T>) => void): Handle;
   start(): Handle;
-  /** Takes a sample out of turn. Resolves once the probe has answered or failed. */
-  sampleNow(): Promise<void>;
+  /** Takes a sample out of turn. Resolves once the probe has answered or failed. A backend passes on its flush. */
+  sampleNow(flush?: Flush): Promise<void>;
   /** A sampler that applies the operation to each sample of this one. */
   apply<O>(operation: OperationLike<T, O>): TimeSampler<O>;
   /** Another name for `apply`. */

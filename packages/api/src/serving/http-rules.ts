@@ -58,3 +58,8 @@ export function refuseUnfit(request: IncomingMessage, response: ServerResponse, 
   else return false;
   return true;
 }
+
+/** Whether the client has hung up. A response of `node:http2` has no `destroyed` of its own. */
+export function isGone(response: ServerResponse & { stream?: { destroyed: boolean } }): boolean {
+  return response.destroyed || response.stream?.destroyed === true;
+}

@@ -1,5 +1,4 @@
 let lead = 0;
-let pinned: number | undefined;
 
 /** Monotonic milliseconds. The global is looked up each time, as fake timers replace it. */
 export function now(): number {
@@ -15,14 +14,11 @@ export function catchUpTo(due: number): void {
   if (behind > 5) lead += behind;
 }
 
-/**
- * The time that operations see. In a round that runs on time it is the round's planned time: otherwise
- * a millisecond of jitter would decide whether a one-minute window holds six ten-second samples or seven.
- */
-export function sampleTime(): number {
-  return pinned ?? now();
-}
-
-export function pinSampleTime(time: number | undefined): void {
-  pinned = time;
+/** When a sample is taken. Times are in monotonic milliseconds. */
+export interface Turn {
+  readonly at: number;
+  /** The time between this sampler's regular samples. */
+  readonly interval: number;
+  /** True where the application asked for this very sample, with `sampleNow()`. */
+  readonly isRequested?: boolean;
 }

@@ -1,10 +1,11 @@
-import { catchUpTo, now, pinSampleTime } from './clock.js';
+import { inBackground } from './background.js';
+import { catchUpTo, now, type Turn } from './clock.js';
 import { LONGEST_TIMEOUT_MS } from './deadline.js';
-import { TimeSlice } from './time-slice.js';
+import { realSetImmediate, TimeSlice } from './time-slice.js';
 
 export interface Task {
   /** Must not throw. */
-  run(): void;
+  run(turn: Turn): void;
 }
 
 /** The tasks of one interval, and the one timer that they share. */
@@ -13,10 +14,10 @@ export class Schedule {
   static readonly #all = new WeakMap<typeof setTimeout, Map<number, Schedule>>();
 
   static every(interval: number): Schedule {
-    const siblings = Schedule.#all.get(setTimeout) ?? new Map<number, Schedule>();
-    Schedule.#all.set(setTimeout, siblings);
-    const schedule = siblings.get(interval) ?? new Schedule(interval, () => siblings.delete(interval));
-    siblings.set(interval, schedule);
+    let siblings = Schedule.#all.get(setTimeout);
+    if (!siblings) Schedule.#all.set(setTimeout, (siblings = new Map<number, Schedule>()));
+    let schedule = siblings.get(interval);
+    if (!schedule) siblings.set(interval, (schedule = new Schedule(interval, () => siblings.delete(interval))));
     return schedule;
   }
 
@@ -24,9 +25,10 @@ export class Schedule {
   readonly #onEmpty: () => void;
   readonly #setTimeout = setTimeout;
   readonly #clearTimeout = clearTimeout;
-  readonly #setImmediate = setImmediate;
+  readonly #setImmediate = globalThis.setImmediate ?? realSetImmediate;
   /** Each task, with the time at which it was added. */
   readonly #tasks = new Map<Task, number>();
+  /** The tasks that still wait for their first run. */
   readonly #newcomers = new Set<Task>();
   #roundTimer: NodeJS.Timeout | undefined;
   #newcomerTimer: NodeJS.Timeout | undefined;
@@ -41,10 +43,16 @@ export class Schedule {
 
   /** Runs the task soon, then on wall-clock multiples of the interval. */
   add(task: Task): void {
-    this.#tasks.set(task, now());
+    const time = now();
+    // A round that is long overdue has lost its timer, as happens when a test clears them all.
+    const isIdle = this.#tasks.size === 0 || time > this.#plannedAt + this.#interval;
+    if (isIdle || this.#newcomers.size === 0) {
+      this.#clearTimeout.call(undefined, this.#newcomerTimer);
+      this.#newcomerTimer = this.#after(0, () => this.#runNewcomers());
+    }
+    if (isIdle) this.#planRound(0);
+    this.#tasks.set(task, Math.floor(time));
     this.#newcomers.add(task);
-    this.#newcomerTimer ??= this.#after(0, () => this.#runNewcomers());
-    if (this.#tasks.size === 1) this.#planRound(0);
   }
 
   /** For a task that has just run for another reason. */
@@ -62,15 +70,18 @@ export class Schedule {
   }
 
   #after(delay: number, callback: () => void): NodeJS.Timeout {
-    return this.#setTimeout.call(undefined, callback, delay).unref();
+    const timer = inBackground(() => this.#setTimeout.call(undefined, callback, delay));
+    // Under jsdom a timer is a number.
+    timer.unref?.();
+    return timer;
   }
 
   #runNewcomers(): void {
-    const run = (task: Task): void => {
+    const run = (task: Task, turn: Turn): void => {
       this.#newcomers.delete(task);
-      task.run();
+      task.run(turn);
     };
-    this.#inSlices(this.#newcomers.values(), run, () => (this.#newcomerTimer = undefined));
+    this.#inSlices(this.#newcomers.values(), run);
   }
 
   /** The wall clock only picks the next round. The wait is monotonic, so a jump moves one round at most. */
@@ -81,6 +92,7 @@ export class Schedule {
     const due = now() + wait;
     const inStep = this.#plannedAt + interval;
     this.#plannedAt = Math.abs(due - inStep) <= 2 ? inStep : Math.floor(due);
+    this.#clearTimeout.call(undefined, this.#roundTimer);
     this.#wait(wait, due);
   }
 
@@ -99,23 +111,23 @@ export class Schedule {
     this.#planRound(this.#interval / 2);
     if (this.#isInRound) return;
     this.#isInRound = true;
-    const run = ([task, addedAt]: [Task, number]): void => {
-      if (plannedAt - addedAt >= this.#interval / 2 && !this.#newcomers.has(task)) task.run();
+    const run = ([task, addedAt]: [Task, number], turn: Turn): void => {
+      if (plannedAt - addedAt >= this.#interval / 2 && !this.#newcomers.has(task)) task.run(turn);
     };
     this.#inSlices(this.#tasks.entries(), run, () => (this.#isInRound = false), plannedAt);
   }
 
-  #inSlices<T>(items: Iterator<T>, run: (item: T) => void, onDone: () => void, plannedAt = -Infinity): void {
+  #inSlices<T>(items: Iterator<T>, run: (item: T, turn: Turn) => void, onDone?: () => void, plannedAt = -Infinity) {
     const slice = new TimeSlice();
+    // A round that is on time has its planned time. Otherwise a millisecond of jitter would decide whether a
+    // one-minute window holds six ten-second samples or seven.
     const isOnTime = now() - plannedAt <= this.#interval / 100;
-    pinSampleTime(isOnTime ? plannedAt : undefined);
-    let next = items.next();
-    for (; !next.done; next = items.next()) {
-      run(next.value);
-      if (slice.isOver()) break;
+    const turn = { at: isOnTime ? plannedAt : now(), interval: this.#interval };
+    for (let next = items.next(); !next.done; next = items.next()) {
+      run(next.value, turn);
+      if (slice.isOver())
+        return void this.#setImmediate.call(undefined, () => this.#inSlices(items, run, onDone, plannedAt));
     }
-    pinSampleTime(undefined);
-    if (next.done) onDone();
-    else this.#setImmediate.call(undefined, () => this.#inSlices(items, run, onDone, plannedAt));
+    onDone?.();
   }
 }

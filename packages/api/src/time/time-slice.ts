@@ -1,7 +1,9 @@
+import { builtin } from '../common/builtins.js';
+
 const SLICE_MS = 2;
 
-// Taken now: a test's fake one would leave a flush waiting for a tick that never comes.
-const realSetImmediate = setImmediate;
+/** Node's own, taken now: jsdom has none, and a test's fake one would leave a flush waiting for ever. */
+export const realSetImmediate: (callback: () => void) => NodeJS.Immediate = builtin('node:timers').setImmediate;
 
 /**
  * Lets a long loop share the event loop.
@@ -22,7 +24,7 @@ export class TimeSlice {
 
   /** Resolves once I/O and timers have had their turn. */
   async next(): Promise<void> {
-    await new Promise((resolve) => realSetImmediate(resolve));
+    await new Promise<void>((resolve) => realSetImmediate(resolve));
     this.#endsAt = performance.now() + SLICE_MS;
   }
 }

@@ -19,11 +19,17 @@ test.each([
   ['sum', Sum.sum(), [1, 2, 3], [1, 3, 6]],
   ['sumOver, open at its start', Sum.sumOver('1s'), [1, 2, 4], [1, 3, 6]],
   ['sumOver, after a huge value', Sum.sumOver('1s'), [1e300, 1, 2], [1e300, 1e300, 3]],
-  ['sumOver, after a NaN', Sum.sumOver('1s'), [NaN, 1, 2], [NaN, NaN, 3]],
+  ['sumOver, after a NaN', Sum.sumOver('1s'), [NaN, 1, 2], [undefined, 1, 3]],
+  ['sum, after a NaN', Sum.sum(), [1, NaN, 'x', 2], [1, undefined, undefined, 3]],
+  ['sum, after both infinities', Sum.sum(), [Infinity, -Infinity, 1], [Infinity, undefined, Infinity]],
+  ['average, after a NaN', Average.average(), [1, NaN, 3], [1, undefined, 2]],
+  ['max, after a NaN', Range.max(), [NaN, 1], [undefined, 1]],
+  ['change, across a NaN', Change.change(), [1, NaN, 3], [undefined, undefined, 2]],
+  ['not, of NaN', Conditions.not(Conditions.is(1)), [NaN], [undefined]],
   ['multiply', Scale.multiply(3), [2], [6]],
   ['divide', Scale.divide(4), [2], [0.5]],
   ['round', Scale.round(2), [1.005, -1.005, 1e-9, -1e-9, 1e300, NaN], [1.01, -1.01, 0, 0, 1e300, NaN]],
-  ['above', Conditions.above(1), [1, 2, NaN], [false, true, false]],
+  ['above', Conditions.above(1), [1, 2, NaN], [false, true, undefined]],
   ['below', Conditions.below(1), [0, 1], [true, false]],
   ['inRange', Conditions.inRange(1, 3), [0, 1, 2, 3], [false, true, true, false]],
   ['is', Conditions.is('up'), ['up', 'down'], [true, false]],
@@ -55,8 +61,10 @@ test.each([
       const seen = [];
       let now = 0;
       for (const { gap, value } of given) {
-        seen.push({ time: (now += gap), value });
-        expect(step(value, now)).toBe(naive(seen.filter(({ time }) => time > now - duration).map((s) => s.value)));
+        now += gap;
+        if (!Number.isNaN(value)) seen.push({ time: now, value });
+        const inWindow = seen.filter(({ time }) => time > now - duration).map((s) => s.value);
+        expect(step(value, now)).toBe(Number.isNaN(value) ? undefined : naive(inWindow));
       }
     }),
   );
