@@ -4,8 +4,6 @@ import {
   Counter,
   type Events,
   EventSeverity,
-  type Histogram,
-  type Listening,
   type Probe,
   type SampledProbe,
   type Target,
@@ -13,16 +11,19 @@ import {
   TimeSlice,
   type Value,
   type VibeBackend,
+  VibeError,
 } from '@vibe/api';
-import { BucketGroup, SummaryGroup } from './exports/histogram-groups.js';
+import { type ExportBacklog, type Flush, isRecorded, type Port, settlesWithin } from '@vibe/api/backend';
+import { type AnyHistogram, BucketGroup, SummaryGroup } from './exports/histogram-groups.js';
 import { ProbeGroup } from './exports/probe-group.js';
+import { RecordedGroup } from './exports/recorded-group.js';
 import { Registry } from './exports/registry.js';
 import { type Stored, StoredGroup } from './exports/value-group.js';
 import { withLabel } from './exposition/labels.js';
 import { CONTENT_TYPES } from './exposition/syntax.js';
 import { createHandler, type Handler } from './http/handler.js';
 import { serve } from './http/server.js';
-import { Turns, waitAtMost } from './waiting.js';
+import { Turns } from './turns.js';
 
 /** Durations are in milliseconds. */
 export interface Settings {
@@ -39,18 +40,20 @@ const LONGEST_FLUSH_MS = 2000;
 
 export class Backend implements VibeBackend {
   readonly name = 'Prometheus';
+  readonly deliversAtExit = false;
   readonly contentType = CONTENT_TYPES.text;
   readonly handler: Handler;
   readonly #settings: Settings;
   readonly #registry: Registry;
   readonly #turns = new Turns<string>();
   readonly #sampled = new Map<BackendHandle, Sampling>();
-  #server: Listening | undefined;
+  #server: Port | undefined;
+  #isStopped = false;
 
   constructor(settings: Settings) {
     this.#settings = settings;
     this.#registry = new Registry(settings.probeTimeout);
-    this.handler = createHandler(this.#registry);
+    this.handler = createHandler(this.#registry, () => this.#isStopped);
   }
 
   get port(): number | undefined {
@@ -60,6 +63,7 @@ export class Backend implements VibeBackend {
   metrics(): Promise<string> {
     return this.#turns.take('text', async () => {
       const chunks = await this.#registry.scrape('text', { keepAlive: true });
+      if (this.#isStopped) throw new VibeError('VIBE_DESTROYED', 'There are no metrics after destroy()');
       const slice = new TimeSlice();
       let text = '';
       for (const chunk of chunks) {
@@ -70,15 +74,22 @@ export class Backend implements VibeBackend {
     });
   }
 
+  acceptBacklog(backlog: ExportBacklog): void {
+    this.#registry.backlog = backlog;
+  }
+
   async start(): Promise<void> {
     const { port, host } = this.#settings;
-    if (port !== undefined) this.#server = await serve(this.handler, port, host);
+    this.#isStopped = false;
+    if (port !== undefined) await (this.#server = serve(this.handler, port, host)).opened;
   }
 
   exportProbe(target: Target, probe: Probe<Value>): BackendHandle {
     const type = probe.monotonic ? 'counter' : 'gauge';
-    // A Counter or a Gauge. Any other probe comes wrapped, with no such method.
-    if ('increase' in probe) return this.#addStored(target, type, probe as Stored);
+    if (isRecorded(probe)) {
+      const group = this.#registry.groupFor(target, RecordedGroup, type);
+      return group.add(group.labelsOf(target.tags), probe);
+    }
     const group = this.#registry.groupFor(target, ProbeGroup, type);
     return group.add(group.labelsOf(target.tags), probe);
   }
@@ -96,10 +107,10 @@ export class Backend implements VibeBackend {
     return this.#addSampled(target, check, () => (check.state === 'unknown' ? undefined : check.state === 'met'));
   }
 
-  exportHistogram(target: Target, histogram: Histogram): BackendHandle {
+  exportHistogram(target: Target, histogram: AnyHistogram): BackendHandle {
+    const hasBuckets = (histogram.readCounts ? histogram.bounds : histogram.read().buckets) !== undefined;
     // The first call of recent() starts its window, which must not wait for a first scrape that may be hours away.
-    const hasBuckets = histogram.read().buckets !== undefined;
-    if (!hasBuckets) histogram.recent();
+    if (!hasBuckets && histogram.percentiles.length > 0) histogram.recent();
     const group = hasBuckets
       ? this.#registry.groupFor(target, BucketGroup, 'histogram')
       : this.#registry.groupFor(target, SummaryGroup, 'summary');
@@ -108,7 +119,7 @@ export class Backend implements VibeBackend {
 
   /** Every severity starts at 0, as Prometheus sees no increase in the first point of a series. */
   exportEvents(target: Target, events: Events<unknown>): BackendHandle {
-    const group = this.#registry.groupFor(target, StoredGroup, 'counter');
+    const group = this.#registry.groupFor(target, RecordedGroup, 'counter');
     const labels = group.labelsOf(target.tags);
     const counters = new Map(Object.values(EventSeverity).map((severity) => [severity, new Counter()]));
     const handles: BackendHandle[] = [];
@@ -125,22 +136,20 @@ export class Backend implements VibeBackend {
   }
 
   /** Brings what is sampled up to date for the next scrape. */
-  async flush(): Promise<void> {
-    const answers = Array.from(new Set(this.#sampled.values()), (sampling) => sampling.sampleNow());
-    await waitAtMost(answers, Math.min(this.#settings.probeTimeout, LONGEST_FLUSH_MS), true);
+  async flush(flush?: Flush): Promise<void> {
+    const answers = Array.from(new Set(this.#sampled.values()), (sampling) => sampling.sampleNow(flush));
+    const patience = Math.min(this.#settings.probeTimeout, LONGEST_FLUSH_MS);
+    if (answers.length > 0) await settlesWithin(Promise.allSettled(answers), patience, true);
   }
 
   async close(): Promise<void> {
+    this.#isStopped = true;
     await this.#server?.close();
   }
 
-  #addStored(target: Target, type: 'counter' | 'gauge', source: Stored): BackendHandle {
-    const group = this.#registry.groupFor(target, StoredGroup, type);
-    return group.add(group.labelsOf(target.tags), source);
-  }
-
   #addSampled(target: Target, sampling: Sampling, read: Stored['read']): BackendHandle {
-    const series = this.#addStored(target, 'gauge', { read });
+    const group = this.#registry.groupFor(target, StoredGroup, 'gauge');
+    const series = group.add(group.labelsOf(target.tags), { read });
     const running = sampling.start();
     this.#sampled.set(series, sampling);
     return {

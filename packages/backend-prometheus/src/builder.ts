@@ -1,13 +1,13 @@
-import type { IncomingMessage, ServerResponse } from 'node:http';
 import { type Duration, invalidArgument, toMilliseconds, type VibeBackend } from '@vibe/api';
 import { Backend, type Settings } from './backend.js';
+import type { Handler } from './http/handler.js';
 
 /** Serves what is exported for Prometheus to scrape. */
 export interface PrometheusBackend extends VibeBackend {
   /** The port of its own server, once `vibe.ready()` has resolved. */
   readonly port: number | undefined;
-  /** Answers a scrape, whatever the path: for a route in `node:http`, Express and their kin. */
-  readonly handler: (request: IncomingMessage, response: ServerResponse) => void;
+  /** Answers a scrape, whatever the path: for a route in `node:http`, `node:http2`, Express and their kin. */
+  readonly handler: Handler;
   /** A scrape in the text format. */
   metrics(): Promise<string>;
   /** The `Content-Type` of what `metrics()` gives. */

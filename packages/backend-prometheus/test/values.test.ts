@@ -89,8 +89,8 @@ describe('probes', () => {
     expect(await scrape()).toEqual(['fine 1']);
     expect(errors).toEqual([
       'The probe of throws: broken',
+      'The probe of getter: the key x is left out, as reading it failed (broken)',
       'The probe of rejects {a="1"}: broken',
-      'The probe of getter: broken',
       expect.stringContaining('negative: a total must be 0 or more, but is -1'),
     ]);
   });

@@ -1,30 +1,12 @@
-import { type BackendHandle, reportError, type Target, VibeError } from '@vibe/api';
+import { reportError, type Target, type TimeSlice, VibeError } from '@vibe/api';
 import type { Exposition, Section } from '../exposition/exposition.js';
-import { Labeller } from '../exposition/labels.js';
+import { Labeller, type Labels } from '../exposition/labels.js';
+import type { LineWriter } from '../exposition/line-writer.js';
 import { metricName, type MetricType, toUnit, type Unit } from '../exposition/names.js';
 import type { Metric } from '../exposition/syntax.js';
+import { type Series, SeriesTable } from './series-table.js';
 
 const OWN_LABELS: Partial<Record<MetricType, string>> = { summary: 'quantile', histogram: 'le' };
-
-/** One export. It is its own handle and holds little, as there may be millions. */
-export class Series<Source = unknown> implements BackendHandle {
-  constructor(
-    readonly group: Pick<Group<unknown>, 'path' | 'remove'>,
-    readonly labels: string,
-    /** Gone once the export is removed. */
-    public source: Source | undefined,
-  ) {}
-
-  release(): void {
-    if (this.source === undefined) return;
-    this.source = undefined;
-    this.group.remove(this);
-  }
-
-  toString(): string {
-    return this.labels === '' ? this.group.path : `${this.group.path} {${this.labels}}`;
-  }
-}
 
 export type Scrape = Exposition<Series>;
 
@@ -33,9 +15,8 @@ export abstract class Group<Source> {
   readonly path: string;
   protected readonly unit: Unit;
   protected readonly metric: Metric;
+  protected readonly series: SeriesTable<Source>;
   readonly #labeller: Labeller;
-  readonly #series = new Map<string, Series<Source>>();
-  readonly #onEmpty: () => void;
   /** To whom a series lost a name. It stays out while that export lasts, even through scrapes in which that fails. */
   #losses: WeakMap<Series, Map<string, Series>> | undefined;
   #lastReportedLoss: string | undefined;
@@ -45,30 +26,54 @@ export abstract class Group<Source> {
     this.unit = toUnit(unit);
     const name = metricName(path, this.unit, type);
     this.metric = { name, type, help: description || path, unit: this.unit.name, mayRepeat: false };
+    this.series = new SeriesTable(path, onEmpty);
     this.#labeller = new Labeller(OWN_LABELS[type]);
-    this.#onEmpty = onEmpty;
   }
 
-  labelsOf(tags: Target['tags']): string {
+  labelsOf(tags: Target['tags']): Labels {
     return this.#labeller.labelsOf(tags);
   }
 
-  add(labels: string, source: Source): Series<Source> {
-    const first = this.#series.get(labels);
-    if (first) throw clash(first, this.metric.name);
-    const series = new Series(this, labels, source);
-    this.#series.set(labels, series);
+  add(labels: Labels, source: Source): Series<Source> {
+    const { series, isNew } = this.series.add(labels, source);
+    if (!isNew) throw clash(series, this.metric.name);
     return series;
   }
 
-  remove(series: Series): void {
-    this.#series.delete(series.labels);
-    if (this.#series.size === 0) this.#onEmpty();
-  }
-
-  /** A copy, since a series that is removed and added again while a scrape yields would otherwise come twice. */
-  protected list(): Series<Source>[] {
-    return [...this.#series.values()];
+  /**
+   * For series that always have a value. `write` must read all that it needs before its first line, so that a failure
+   * leaves no part of a series behind. The clock is read once for each `batch` of series.
+   */
+  protected async writeEach(
+    scrape: Scrape,
+    slice: TimeSlice,
+    batch: number,
+    write: (source: Source, lines: LineWriter) => void,
+  ): Promise<void> {
+    const all = this.series.list();
+    if (!all.some((series) => series.source !== undefined)) return;
+    const { lines } = scrape;
+    // Where no other export has the name, which is the rule, the series need not claim their labels one by one.
+    const ownSection = this.#losses ? undefined : scrape.sectionFor(this.metric).claimAll(this.metric, all);
+    const writeSome = (start: number, end: number): void => {
+      for (let i = start; i < end; i++) {
+        const series = all[i]!;
+        const { source } = series;
+        const section = source && (ownSection ?? this.claim(scrape, this.metric, series, series.labelsText));
+        if (!section) continue;
+        try {
+          lines.begin(section, series.rows, series.row);
+          write(source, lines);
+        } catch (error) {
+          reportError(error, `Reading ${series.toString()}`);
+        }
+      }
+    };
+    for (let start = 0; start < all.length; start += batch) {
+      writeSome(start, Math.min(start + batch, all.length));
+      if (slice.isOver()) await slice.next();
+    }
+    lines.flush();
   }
 
   /** Where to write these labels of the metric, unless an earlier export has them or the name. */

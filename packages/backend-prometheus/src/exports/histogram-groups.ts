@@ -1,98 +1,98 @@
-import { type Histogram, type HistogramSnapshot, reportError, type TimeSlice } from '@vibe/api';
-import { line, numberText, roundedText } from '../exposition/syntax.js';
+import type { Histogram, TimeSlice } from '@vibe/api';
+import type { CountedHistogram, HistogramCounts } from '@vibe/api/backend';
+import { LineShape, type LineWriter } from '../exposition/line-writer.js';
+import { roundedText } from '../exposition/syntax.js';
 import { Group, type Scrape } from './group.js';
+import { areEqual } from './series-table.js';
 
-/** The lines that differ by `le` or `quantile`: that label with what follows it, and where to find the value. */
-type Steps<Key> = readonly (readonly [label: string, key: Key])[];
+/** Vibe's own have the counts at hand, which spares working out percentiles that no line needs. */
+export type AnyHistogram = Histogram & Partial<CountedHistogram>;
 
-abstract class DistributionGroup extends Group<Histogram> {
-  /** `start` is the labels of the series, ready for one more. */
-  protected abstract stepLines(histogram: Histogram, all: HistogramSnapshot, start: string): string;
+type Totals = Pick<HistogramCounts, 'samples' | 'total' | 'perBound'>;
 
-  async writeTo(scrape: Scrape, slice: TimeSlice): Promise<void> {
-    for (const series of this.list()) {
-      if (series.source === undefined) continue;
-      try {
-        const lines = this.#linesOf(series.source, series.labels);
-        this.claim(scrape, this.metric, series, series.labels)?.write(lines);
-      } catch (error) {
-        reportError(error, `The histogram at ${series.toString()}`);
-      }
-      if (slice.isOver()) await slice.next();
-    }
-  }
+/** The lines that differ by `le` or `quantile`, each with the position of its bound or percentile. */
+type Steps = readonly { readonly shape: LineShape; readonly index: number }[];
 
-  /** All in one go, so that the lines agree with each other. */
-  #linesOf(histogram: Histogram, labels: string): string {
-    const { name } = this.metric;
-    const all = histogram.read();
-    return (
-      this.stepLines(histogram, all, labels === '' ? '' : `${labels},`) +
-      line(`${name}_sum`, labels, numberText(all.total / this.unit.divisor)) +
-      line(`${name}_count`, labels, numberText(all.samples))
-    );
+abstract class DistributionGroup extends Group<AnyHistogram> {
+  #sum: LineShape | undefined;
+  #count: LineShape | undefined;
+
+  /** Writes the lines before the sum and the count, and gives those two. */
+  protected abstract writeSteps(histogram: AnyHistogram, lines: LineWriter): Totals;
+
+  writeTo(scrape: Scrape, slice: TimeSlice): Promise<void> {
+    const sum = (this.#sum ??= new LineShape(`${this.metric.name}_sum`));
+    const count = (this.#count ??= new LineShape(`${this.metric.name}_count`));
+    return this.writeEach(scrape, slice, 8, (histogram, lines) => {
+      const { total, samples } = this.writeSteps(histogram, lines);
+      lines.line(sum, total / this.unit.divisor);
+      lines.line(count, samples);
+    });
   }
 }
 
 /** Histograms without buckets. */
 export class SummaryGroup extends DistributionGroup {
   #percentiles: readonly number[] | undefined;
-  #steps: Steps<`p${number}`> = [];
+  #keys: readonly `p${number}`[] = [];
+  #steps: Steps = [];
 
-  protected stepLines(histogram: Histogram, _all: HistogramSnapshot, start: string): string {
-    const recent = histogram.recent();
-    const prefix = `${this.metric.name}{${start}`;
-    let lines = '';
-    for (const [label, key] of this.#stepsFor(histogram.percentiles)) {
-      const value = recent[key];
-      if (value !== undefined) lines += `${prefix}${label}${numberText(value / this.unit.divisor)}\n`;
-    }
-    return lines;
-  }
-
-  #stepsFor(percentiles: readonly number[]): Steps<`p${number}`> {
+  protected writeSteps(histogram: AnyHistogram, lines: LineWriter): Totals {
+    const { percentiles } = histogram;
     if (!areEqual(percentiles, this.#percentiles)) {
       this.#percentiles = percentiles;
-      this.#steps = toSteps('quantile', percentiles, 100, (p) => `p${p}`.replace('.', '_') as `p${number}`);
+      this.#keys = percentiles.map((p) => `p${p}`.replace('.', '_') as `p${number}`);
+      this.#steps = toSteps(this.metric.name, 'quantile', percentiles, 100);
     }
-    return this.#steps;
+    const recent = percentiles.length > 0 ? histogram.recent() : undefined;
+    const all = histogram.readCounts?.() ?? { ...histogram.read(), perBound: undefined };
+    for (const { shape, index } of this.#steps) {
+      const value = recent?.[this.#keys[index]!];
+      if (value !== undefined) lines.line(shape, value / this.unit.divisor);
+    }
+    return all;
   }
 }
 
 /** Histograms with buckets. */
 export class BucketGroup extends DistributionGroup {
-  #bounds: readonly string[] | undefined;
-  #steps: Steps<string> = [];
+  #bounds: readonly number[] | undefined;
+  #steps: Steps = [];
+  #last: LineShape | undefined;
 
-  protected stepLines(_histogram: Histogram, { buckets = {}, samples }: HistogramSnapshot, start: string): string {
-    const prefix = `${this.metric.name}_bucket{${start}`;
-    let lines = '';
-    for (const [label, key] of this.#stepsFor(Object.keys(buckets))) {
-      lines += `${prefix}${label}${numberText(buckets[key]!)}\n`;
-    }
-    return `${lines}${prefix}le="+Inf"} ${numberText(samples)}\n`;
-  }
-
-  #stepsFor(bounds: readonly string[]): Steps<string> {
+  protected writeSteps(histogram: AnyHistogram, lines: LineWriter): Totals {
+    const shaped = histogram.readCounts ? undefined : fromSnapshot(histogram);
+    const all = shaped ?? histogram.readCounts!();
+    const bounds = (shaped ?? histogram).bounds!;
     if (!areEqual(bounds, this.#bounds)) {
       this.#bounds = bounds;
-      this.#steps = toSteps('le', bounds.map(Number), this.unit.divisor, String);
+      this.#steps = toSteps(`${this.metric.name}_bucket`, 'le', bounds, this.unit.divisor);
     }
-    return this.#steps;
+    const { perBound } = all;
+    let next = 0;
+    let count = 0;
+    for (const { shape, index } of this.#steps) {
+      while (perBound !== undefined && next <= index) count += perBound[next++]!;
+      lines.line(shape, count);
+    }
+    lines.line((this.#last ??= new LineShape(`${this.metric.name}_bucket`, 'le="+Inf"')), all.samples);
+    return all;
   }
+}
+
+function fromSnapshot(histogram: Histogram): Totals & { bounds: number[] } {
+  const { samples, total, buckets = {} } = histogram.read();
+  const bounds = Object.keys(buckets)
+    .map(Number)
+    .filter(Number.isFinite)
+    .sort((a, b) => a - b);
+  const perBound = bounds.map((bound, i) => buckets[bound]! - (buckets[bounds[i - 1]!] ?? 0));
+  return { samples, total, bounds, perBound };
 }
 
 /** Of steps so close that their labels are the same, the highest stays. */
-function toSteps<Key>(
-  name: string,
-  steps: readonly number[],
-  divisor: number,
-  toKey: (step: number) => Key,
-): Steps<Key> {
-  const ascending = steps.filter(Number.isFinite).sort((a, b) => a - b);
-  return [...new Map(ascending.map((step) => [`${name}="${roundedText(step / divisor)}"} `, toKey(step)]))];
-}
-
-function areEqual<T>(a: readonly T[], b: readonly T[] | undefined): boolean {
-  return a === b || (a.length === b?.length && a.every((item, i) => item === b[i]));
+function toSteps(name: string, label: string, steps: readonly number[], divisor: number): Steps {
+  const ascending = [...steps.entries()].sort(([, a], [, b]) => a - b);
+  const byLabel = new Map(ascending.map(([index, step]) => [`${label}="${roundedText(step / divisor)}"`, index]));
+  return Array.from(byLabel, ([text, index]) => ({ shape: new LineShape(name, text), index }));
 }

@@ -1,12 +1,17 @@
 import { type Probe, reportError, type TimeSlice, type Value, VibeError } from '@vibe/api';
-import type { Scrape, Series } from './group.js';
+import { isThenable } from '@vibe/api/backend';
+import type { Scrape } from './group.js';
+import type { Series } from './series-table.js';
 import { ValueGroup } from './value-group.js';
 
 /** A question to an async probe. */
 interface Question {
   /** Never rejects. */
   readonly answer: Promise<Value | undefined>;
-  /** A scrape has given up on it, so later ones do not wait at all. */
+  readonly askedAt: number;
+  /** A scrape has gone without it, and said so. */
+  isReported: boolean;
+  /** It has had the whole probe timeout, so later scrapes do not wait at all. */
   isOverdue: boolean;
 }
 
@@ -23,8 +28,8 @@ export class ProbeGroup extends ValueGroup<Probe<Value>> {
   /** A probe that has not answered is not asked again meanwhile. */
   readonly #open = new WeakMap<Series, Question>();
 
-  async ask(slice: TimeSlice): Promise<Answers> {
-    const all = this.list();
+  async ask(slice: TimeSlice, timeout: number): Promise<Answers> {
+    const all = this.series.list();
     const values: (Value | undefined)[] = [];
     const unanswered = new Map<Series, Question>();
     const awaited: Promise<void>[] = [];
@@ -45,7 +50,7 @@ export class ProbeGroup extends ValueGroup<Probe<Value>> {
     return {
       complete: Promise.all(awaited),
       writeTo: (scrape, slice) => {
-        this.#giveUpOn(unanswered);
+        this.#giveUpOn(unanswered, timeout);
         return this.writeValues(scrape, slice, all, (_, i) => values[i]);
       },
     };
@@ -59,7 +64,7 @@ export class ProbeGroup extends ValueGroup<Probe<Value>> {
       const answer = Promise.resolve(result)
         .catch(fail)
         .finally(() => this.#open.delete(series));
-      this.#open.set(series, { answer, isOverdue: false });
+      this.#open.set(series, { answer, askedAt: performance.now(), isReported: false, isOverdue: false });
       return undefined;
     } catch (error) {
       return fail(error);
@@ -67,16 +72,16 @@ export class ProbeGroup extends ValueGroup<Probe<Value>> {
   }
 
   /** One report stands for all the members of a family. */
-  #giveUpOn(unanswered: ReadonlyMap<Series, Question>): void {
-    const late = [...unanswered].filter(([series, question]) => series.source && !question.isOverdue);
+  #giveUpOn(unanswered: ReadonlyMap<Series, Question>, timeout: number): void {
+    // A timer can be a little early.
+    for (const question of unanswered.values())
+      question.isOverdue ||= performance.now() - question.askedAt > timeout - 2;
+    const late = [...unanswered].filter(([series, question]) => series.source && !question.isReported);
     if (late.length === 0) return;
-    for (const [, question] of late) question.isOverdue = true;
+    for (const [, question] of late) question.isReported = true;
     const others = late.length > 1 ? ` and ${late.length - 1} more at that path` : '';
-    const message = 'no answer within the probe timeout, so scrapes leave it out until it answers';
+    const limit = late[0]![1].isOverdue ? 'the probe timeout' : "the scraper's deadline";
+    const message = `no answer within ${limit}, so scrapes leave it out until it answers`;
     reportError(new VibeError('VIBE_TIMEOUT', message), `The probe of ${late[0]![0].toString()}${others}`);
   }
-}
-
-function isThenable(value: unknown): value is PromiseLike<Value> {
-  return typeof (value as Partial<PromiseLike<unknown>> | undefined)?.then === 'function';
 }

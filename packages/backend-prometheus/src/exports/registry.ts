@@ -1,19 +1,33 @@
 import { type Target, TimeSlice } from '@vibe/api';
+import { type ExportBacklog, settlesWithin } from '@vibe/api/backend';
 import { Exposition } from '../exposition/exposition.js';
 import type { MetricType } from '../exposition/names.js';
 import type { Format } from '../exposition/syntax.js';
-import { waitAtMost } from '../waiting.js';
 import type { Scrape } from './group.js';
 import type { BucketGroup, SummaryGroup } from './histogram-groups.js';
 import { ProbeGroup } from './probe-group.js';
+import type { RecordedGroup } from './recorded-group.js';
 import type { StoredGroup } from './value-group.js';
 
-type AnyGroup = StoredGroup | ProbeGroup | SummaryGroup | BucketGroup;
+type AnyGroup = RecordedGroup | StoredGroup | ProbeGroup | SummaryGroup | BucketGroup;
 type GroupClass<G> = new (target: Target, type: MetricType, onEmpty: () => void) => G;
+
+export interface Patience {
+  readonly keepAlive: boolean;
+  /** Once this settles, the scrape waits no longer for probes. */
+  readonly hurried?: Promise<void>;
+}
 
 /** All that is exported, in the order in which it came. */
 export class Registry {
-  readonly #groups = new Map<string, AnyGroup>();
+  backlog: ExportBacklog | undefined;
+  /** The milliseconds that the last scrape took to write, once its probes had answered. */
+  writingTook = 0;
+  readonly #groups = new Set<AnyGroup>();
+  readonly #byPath = new Map<
+    string,
+    { readonly group: AnyGroup; readonly type: MetricType; readonly unit?: string }[]
+  >();
   readonly #probeTimeout: number;
 
   constructor(probeTimeout: number) {
@@ -22,9 +36,12 @@ export class Registry {
 
   groupFor<G extends AnyGroup>(target: Target, Kind: GroupClass<G>, type: MetricType): G {
     const { path, unit = '' } = target;
-    const key = `${type} ${Object.is(Kind, ProbeGroup)} ${unit.length} ${unit}${path}`;
-    let group = this.#groups.get(key) as G | undefined;
-    if (!group) this.#groups.set(key, (group = new Kind(target, type, () => this.#groups.delete(key))));
+    const atPath = this.#byPath.get(path) ?? [];
+    const found = atPath.find((other) => other.group instanceof Kind && other.type === type && other.unit === unit);
+    if (found) return found.group as G;
+    const group: G = new Kind(target, type, () => this.#remove(group));
+    this.#groups.add(group);
+    this.#byPath.set(path, [...atPath, { group, type, unit }]);
     return group;
   }
 
@@ -32,20 +49,34 @@ export class Registry {
    * Asks all probes before it writes anything, so that they share one timeout, and so that of two exports
    * with one name the earlier stays, not the quicker.
    */
-  async scrape(format: Format, { keepAlive }: { keepAlive: boolean }): Promise<Buffer[]> {
+  async scrape(format: Format, { keepAlive, hurried }: Patience): Promise<Buffer[]> {
+    await this.backlog?.catchUp();
     let slice = new TimeSlice();
     const parts: { writeTo(scrape: Scrape, slice: TimeSlice): Promise<void> }[] = [];
     const answers: Promise<unknown>[] = [];
-    for (const group of [...this.#groups.values()]) {
-      const part = group instanceof ProbeGroup ? await group.ask(slice) : group;
+    for (const group of [...this.#groups]) {
+      const part = group instanceof ProbeGroup ? await group.ask(slice, this.#probeTimeout) : group;
       if ('complete' in part) answers.push(part.complete);
       parts.push(part);
     }
-    await waitAtMost(answers, this.#probeTimeout, keepAlive);
+    if (answers.length > 0) {
+      const complete = Promise.all(answers);
+      await settlesWithin(Promise.race([complete, hurried ?? complete]), this.#probeTimeout, keepAlive);
+    }
 
+    const startedAt = performance.now();
     slice = new TimeSlice();
     const scrape: Scrape = new Exposition();
     for (const part of parts) await part.writeTo(scrape, slice);
-    return scrape.finish(format, slice);
+    const chunks = await scrape.finish(format, slice);
+    this.writingTook = performance.now() - startedAt;
+    return chunks;
+  }
+
+  #remove(group: AnyGroup): void {
+    const others = this.#byPath.get(group.path)!.filter((other) => other.group !== group);
+    if (others.length > 0) this.#byPath.set(group.path, others);
+    else this.#byPath.delete(group.path);
+    this.#groups.delete(group);
   }
 }

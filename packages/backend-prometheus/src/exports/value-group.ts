@@ -1,8 +1,9 @@
 import { flatten, reportError, type TimeSlice, type Value, VibeError } from '@vibe/api';
-import { withLabel } from '../exposition/labels.js';
+import { labelsText, withLabel } from '../exposition/labels.js';
 import { infoName, metricName } from '../exposition/names.js';
 import { line, type Metric, numberText } from '../exposition/syntax.js';
-import { Group, type Scrape, type Series } from './group.js';
+import { Group, type Scrape } from './group.js';
+import type { Series } from './series-table.js';
 
 /** Reading the clock costs a third as much as writing a line. */
 const LINES_BETWEEN_CLOCK_READS = 64;
@@ -45,7 +46,7 @@ export abstract class ValueGroup<Source> extends Group<Source> {
     for (const [key, leaf] of flatten(value)) {
       const metric = this.#metricOf(metrics, key, typeof leaf === 'string');
       if (typeof leaf === 'string') {
-        const labels = withLabel(series.labels, 'value', leaf);
+        const labels = labelsText(withLabel(series.labels, 'value', leaf));
         this.claim(scrape, metric, series, labels)?.write(line(metric.name, labels, '1'));
       } else {
         this.#writeNumber(scrape, metric, series, Number(leaf));
@@ -55,7 +56,7 @@ export abstract class ValueGroup<Source> extends Group<Source> {
 
   #writeNumber(scrape: Scrape, metric: Metric, series: Series, value: number): void {
     if (!(value >= 0) && metric.type === 'counter') return reportNoTotal(series, value);
-    const { labels } = series;
+    const labels = series.labelsText;
     this.claim(scrape, metric, series, labels)?.write(line(metric.name, labels, numberText(value / this.unit.divisor)));
   }
 
@@ -85,9 +86,9 @@ export interface Stored {
   read(): Value | undefined;
 }
 
-/** Values that are at hand: counters, gauges, last samples and the states of checks. */
+/** Values that are at hand: last samples, and the states of checks. */
 export class StoredGroup extends ValueGroup<Stored> {
   writeTo(scrape: Scrape, slice: TimeSlice): Promise<void> {
-    return this.writeValues(scrape, slice, this.list(), (source) => source.read());
+    return this.writeValues(scrape, slice, this.series.list(), (source) => source.read());
   }
 }

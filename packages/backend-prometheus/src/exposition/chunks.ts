@@ -10,6 +10,13 @@ export class Chunks {
     if (this.#text.length >= CHUNK_LENGTH) this.#encode();
   }
 
+  /** For whole lines. A few become text, or a scrape of many small metrics would be as many writes. */
+  writeBytes(bytes: Buffer): void {
+    if (bytes.length < CHUNK_LENGTH / 8) return this.write(bytes.toString());
+    this.#encode();
+    this.#done.push(bytes);
+  }
+
   append(other: Chunks): void {
     if (other.#done.length > 0) this.#encode();
     for (const chunk of other.#done) this.#done.push(chunk);

@@ -1,5 +1,6 @@
 import type { TimeSlice } from '@vibe/api';
 import { Chunks } from './chunks.js';
+import { LineWriter } from './line-writer.js';
 import type { MetricType } from './names.js';
 import { type Format, type Metric, openMetricsHeader, textHeader } from './syntax.js';
 
@@ -14,13 +15,17 @@ const SUFFIXES: Readonly<Record<MetricType, readonly string[]>> = {
 const PAGE_LENGTH = 256;
 
 interface Labelled {
-  readonly labels: string;
+  readonly labelsText: string;
+  /** Gone once its export is removed. */
+  readonly source: unknown;
 }
+
+const isPresent = (owner: Labelled): boolean => owner.source !== undefined;
 
 /** The lines of one metric, which must stand together, whichever exports they come from. */
 export class Section<Owner extends Labelled> extends Chunks {
   /** In pages, as one long array would be copied again and again as it grows. */
-  readonly #owners: Owner[][] = [];
+  readonly #owners: (readonly Owner[])[] = [];
   #page: Owner[] = [];
   /** Made only once two series could be the same, which spares most scrapes a lookup for each line. */
   #ownersByLabels: Map<string, Owner> | undefined;
@@ -29,11 +34,26 @@ export class Section<Owner extends Labelled> extends Chunks {
     super();
   }
 
+  /** Gives the section to these series at once, if it is their metric's and still empty. */
+  claimAll(metric: Metric, owners: readonly Owner[]): this | undefined {
+    if (metric !== this.metric || this.#owners.length > 0) return undefined;
+    this.#owners.push(owners);
+    return this;
+  }
+
   /** Returns who came first, if the name or the series is taken. */
   claim(metric: Metric, owner: Owner, labels: string): Owner | undefined {
     if (metric !== this.metric || metric.mayRepeat || this.#ownersByLabels) {
-      if (metric.name !== this.metric.name || metric.type !== this.metric.type) return this.#owners[0]?.[0];
-      this.#ownersByLabels ??= new Map(this.#owners.flat().map((earlier) => [earlier.labels, earlier]));
+      if (metric.name !== this.metric.name || metric.type !== this.metric.type) {
+        const [first = []] = this.#owners;
+        return first.find(isPresent) ?? first[0];
+      }
+      this.#ownersByLabels ??= new Map(
+        this.#owners
+          .flat()
+          .filter(isPresent)
+          .map((earlier) => [earlier.labelsText, earlier]),
+      );
       const first = this.#ownersByLabels.get(labels);
       if (first) return first;
       this.#ownersByLabels.set(labels, owner);
@@ -46,6 +66,7 @@ export class Section<Owner extends Labelled> extends Chunks {
 
 /** One scrape, while it is put together. */
 export class Exposition<Owner extends Labelled> {
+  readonly lines = new LineWriter();
   readonly #sections: Section<Owner>[] = [];
   readonly #byName = new Map<string, Section<Owner>>();
   #latest: Section<Owner> | undefined;

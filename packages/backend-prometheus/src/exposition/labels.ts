@@ -1,14 +1,17 @@
 import { toAscii } from './names.js';
 
-// Labels are kept as they stand between the braces of a line. They are sorted and the empty ones are left out,
-// so two texts are equal exactly when Prometheus would take them for one series.
+/** Sorted by name, with the empty ones left out, so two are equal exactly when Prometheus takes them for one series. */
+export interface Labels {
+  readonly names: readonly string[];
+  /** Escaped. */
+  readonly values: readonly string[];
+}
 
 type Tags = Readonly<Record<string, string>>;
 
 const NEEDS_ESCAPING = /["\\\n\ud800-\udfff]/;
-const LABEL = /(\w+)="([^"\\]*(?:\\.[^"\\]*)*)"/g;
 
-/** Writes the labels for tags. It remembers the names that it saw last, as the members of a family all have the same. */
+/** Gives the labels for tags. It remembers the names that it saw last, as the members of a family all have the same. */
 export class Labeller {
   readonly #reserved: string | undefined;
   #tagNames: readonly string[] = [];
@@ -19,30 +22,33 @@ export class Labeller {
     this.#reserved = reserved;
   }
 
-  labelsOf(tags: Tags): string {
+  labelsOf(tags: Tags): Labels {
     const tagNames = Object.keys(tags);
     if (tagNames.length !== this.#tagNames.length || tagNames.some((name, i) => name !== this.#tagNames[i])) {
       this.#tagNames = tagNames;
       this.#labels = nameLabels(tagNames, this.#reserved);
     }
-    let labels = '';
+    const labels = { names: [] as string[], values: [] as string[] };
     for (const [label, tag] of this.#labels) {
-      if (tags[tag]) labels += `${labels && ','}${label}="${escapeValue(tags[tag])}"`;
+      if (!tags[tag]) continue;
+      labels.names.push(label);
+      labels.values.push(escapeValue(tags[tag]));
     }
-    // The round trip gives one flat string, at one byte a character wherever V8 can. Joining the parts does not.
-    return Buffer.from(labels).toString();
+    return labels;
   }
 }
 
+/** As they stand between the braces of a line. */
+export function labelsText({ names, values }: Labels): string {
+  return names.map((name, i) => `${name}="${values[i]}"`).join(',');
+}
+
 /** Adds a label of the backend's. A user's label of that name steps aside. */
-export function withLabel(labels: string, name: string, value: string): string {
-  const values = new Map(Array.from(labels.matchAll(LABEL), ([, label, text]) => [label!, text!]));
-  const pairs = nameLabels([...values.keys()], name).map(([label, tag]): [string, string] => [label, values.get(tag)!]);
+export function withLabel({ names, values }: Labels, name: string, value: string): Labels {
+  const pairs = nameLabels(names, name).map(([label, old]): [string, string] => [label, values[names.indexOf(old)]!]);
   if (value !== '') pairs.push([name, escapeValue(value)]);
-  return pairs
-    .sort(byName)
-    .map(([label, text]) => `${label}="${text}"`)
-    .join(',');
+  pairs.sort(byName);
+  return { names: pairs.map(([label]) => label), values: pairs.map(([, text]) => text) };
 }
 
 /** A tag whose name is a fit label keeps it, and the others take what is left. */

@@ -1,36 +1,43 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import { reportError } from '@vibe/api';
+import { inBackground, isGone, refuse, refuseMalformed, refuseUnfit } from '@vibe/api/backend';
 import type { Registry } from '../exports/registry.js';
 import { CONTENT_TYPES } from '../exposition/syntax.js';
-import { Turns } from '../waiting.js';
-import { acceptsGzip, chooseFormat } from './negotiation.js';
+import { Turns } from '../turns.js';
+import { acceptsGzip, chooseFormat, deadlineOf } from './negotiation.js';
 
-export type Handler = (request: IncomingMessage, response: ServerResponse) => void;
+export type Handler = (
+  request: IncomingMessage | Http2ServerRequest,
+  response: ServerResponse | Http2ServerResponse,
+) => void;
 
 const SHORTEST_PAUSE_MS = 10;
-
-/** About 256 KB. */
-const CHUNKS_A_TURN = 16;
+const BYTES_A_TURN = 512 * 1024;
+const STOPPED = 'The Vibe of this backend has been destroyed, so it has no metrics.';
 
 // Taken now, as a test's fake timers would make a client wait for ever.
-const real = { setTimeout, setImmediate };
+const real = { ...process.getBuiltinModule('node:timers') };
 
-export function createHandler(registry: Registry): Handler {
+export function createHandler(registry: Registry, isStopped: () => boolean): Handler {
   // However eager the scrapers, they get half the time at most, and in the pause a process with no other work ends.
   const turns = new Turns<Buffer[]>(
     (took) => new Promise((resolve) => real.setTimeout(resolve, SHORTEST_PAUSE_MS + took).unref()),
   );
 
-  async function answer({ method, headers }: IncomingMessage, response: ServerResponse): Promise<void> {
-    if (method !== 'GET' && method !== 'HEAD') {
-      return refuse(response.setHeader('Allow', 'GET, HEAD'), 405, 'Metrics are read with GET.');
-    }
+  async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    if (refuseMalformed(request, response) || refuseUnfit(request, response, ['GET', 'HEAD'])) return;
+    const { method, headers } = request;
     const format = chooseFormat(headers.accept);
     const isGzip = acceptsGzip(headers['accept-encoding']);
-    const chunks = await turns.take(`${format} ${isGzip}`, async () => {
-      const plain = await registry.scrape(format, { keepAlive: false });
+    const scrape = async (hurried: Promise<void>): Promise<Buffer[]> => {
+      const plain = await registry.scrape(format, { keepAlive: false, hurried });
       return isGzip ? gzip(plain) : plain;
-    });
+    };
+    // Late probes must leave the time to write the rest, to compress it and to send it.
+    const patience = 0.8 * deadlineOf(headers) - 2 * registry.writingTook;
+    const chunks = await turns.take(`${format} ${isGzip}`, scrape, patience);
+    if (isStopped()) return refuse(response, 503, STOPPED);
     response.writeHead(200, {
       'Content-Type': CONTENT_TYPES[format],
       'Content-Length': chunks.reduce((length, chunk) => length + chunk.length, 0),
@@ -43,8 +50,10 @@ export function createHandler(registry: Registry): Handler {
     response.end();
   }
 
-  return (request, response) => {
-    answer(request, response).catch((error) => {
+  return (anyRequest, anyResponse) => {
+    // HTTP/2's compatibility API has all that is used here.
+    const [request, response] = [anyRequest as IncomingMessage, anyResponse as ServerResponse];
+    inBackground(() => answer(request, response)).catch((error) => {
       reportError(error, 'Prometheus, answering a scrape');
       if (!response.headersSent) refuse(response, 500, 'The scrape failed.');
     });
@@ -53,14 +62,13 @@ export function createHandler(registry: Registry): Handler {
 
 /** A part in each turn of the event loop, as handing the kernel a large scrape at once takes tens of milliseconds. */
 async function send(response: ServerResponse, chunks: readonly Buffer[]): Promise<void> {
-  for (let start = 0; start < chunks.length && !response.destroyed; start += CHUNKS_A_TURN) {
-    if (start > 0) await new Promise((resolve) => real.setImmediate(resolve));
-    for (const chunk of chunks.slice(start, start + CHUNKS_A_TURN)) response.write(chunk);
+  let bytes = 0;
+  for (const chunk of chunks) {
+    if (bytes >= BYTES_A_TURN) bytes = await new Promise<number>((resolve) => real.setImmediate(resolve, 0));
+    if (isGone(response)) return;
+    response.write(chunk);
+    bytes += chunk.length;
   }
-}
-
-export function refuse(response: ServerResponse, status: number, message: string): void {
-  response.writeHead(status, { 'Content-Type': 'text/plain; charset=utf-8' }).end(`${message}\n`);
 }
 
 /** Off the main thread, and at the quickest level, which already shrinks such repetitive text many times over. */

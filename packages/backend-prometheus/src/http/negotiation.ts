@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import type { Format } from '../exposition/syntax.js';
 
 export function chooseFormat(accept: string | undefined): Format {
@@ -10,6 +11,12 @@ export function chooseFormat(accept: string | undefined): Format {
 export function acceptsGzip(acceptEncoding: string | undefined): boolean {
   const weights = weightsOf(acceptEncoding);
   return (weights.get('gzip') ?? weights.get('*') ?? 0) > 0;
+}
+
+/** The milliseconds after which the scraper hangs up, which Prometheus sends with each scrape. */
+export function deadlineOf(headers: IncomingHttpHeaders): number {
+  const seconds = Number(headers['x-prometheus-scrape-timeout-seconds']);
+  return seconds > 0 ? seconds * 1000 : Infinity;
 }
 
 /** The highest `q` of each choice in a header. */

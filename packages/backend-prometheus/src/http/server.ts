@@ -1,14 +1,14 @@
-import { listen, type Listening } from '@vibe/api';
-import { type Handler, refuse } from './handler.js';
+import { openPort, type Port, refuse, serveHttp } from '@vibe/api/backend';
+import type { Handler } from './handler.js';
 
 /** Node stays alive for a write that is under way, even on a socket that is unreferenced. */
 const STALLED_CLIENT_MS = 2000;
 
-export function serve(handler: Handler, port: number, host: string | undefined): Promise<Listening> {
-  const server = process.getBuiltinModule('node:http').createServer((request, response) => {
+export function serve(handler: Handler, port: number, host: string | undefined): Port {
+  const server = serveHttp(process.getBuiltinModule('node:http').createServer(), (request, response) => {
     if (!/^\/metrics\/?(\?|$)/.test(request.url ?? '')) return refuse(response, 404, 'The metrics are at /metrics.');
     response.once('prefinish', () => response.setTimeout(STALLED_CLIENT_MS));
     handler(request, response);
   });
-  return listen(server, { name: 'The Prometheus backend', port, host });
+  return openPort(server, { name: 'The Prometheus backend', port, host });
 }
