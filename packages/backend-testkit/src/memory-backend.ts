@@ -41,19 +41,10 @@ export class MemoryBackend extends PushBackend {
   }
 
   protected override openSamples(target: Target): Writer<Sample<Value>> {
-    return { write: ({ time, value }) => this.samples.push({ ...target, time, value: copyOf(value) }) };
+    return { write: ({ time, value }) => this.samples.push({ ...target, time, value }) };
   }
 
   protected override openEvents(target: Target): Writer<VibeEvent<unknown>> {
     return { write: (event) => this.events.push({ ...target, ...event }) };
-  }
-}
-
-/** A probe may hand out the same object each time. */
-function copyOf(value: Value): Value {
-  try {
-    return structuredClone(value);
-  } catch {
-    return value;
   }
 }

@@ -36,6 +36,27 @@ test('a backend that sends a histogram whole each time fails', async () => {
   await expect(runCase('histogram arrives, and nothing counts twice', Faulty)).rejects.toThrow(/show 2 recorded/);
 });
 
+test('a backend that sends the history of a histogram at each export fails', async () => {
+  class Faulty extends MemoryBackend {
+    exportHistogram(target, histogram) {
+      return this.exportSampledProbe(target, { create: () => histogram.getSnapshotProbe().create() });
+    }
+  }
+  await expect(runCase('histogram that is exported again sends no value twice', Faulty)).rejects.toThrow(/shows 6/);
+});
+
+test("a backend that words an event's data itself fails", async () => {
+  const received = ({ events }) => events.map((event) => ({ ...event, message: JSON.stringify(event.data) }));
+  const run = runCase("events have the message that their class's toString() gives", MemoryBackend, { received });
+  await expect(run).rejects.toThrow(/but shows 0/);
+});
+
+test('a backend that shows one form of a snapshot and not the others fails', async () => {
+  const received = ({ samples }) => samples.filter(({ tags }) => tags.form !== 'map');
+  const run = runCase('probe shows a Map and an instance as it shows a plain snapshot', MemoryBackend, { received });
+  await expect(run).rejects.toThrow(/one value/);
+});
+
 test('a backend that drops falsy tags fails', async () => {
   class Faulty extends MemoryBackend {
     openSamples(target) {

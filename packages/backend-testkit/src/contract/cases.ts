@@ -1,5 +1,5 @@
 import assert from 'node:assert/strict';
-import { Family } from '@vibe/api';
+import { Events, Family, flatten, Histogram, type Value } from '@vibe/api';
 import { type Specimen, SPECIMENS } from './specimens.js';
 import type { Trial } from './trial.js';
 import type { ExportKind } from './types.js';
@@ -99,6 +99,30 @@ export const FOR_EACH_PUSHED_KIND: Readonly<Record<string, Case>> = {
   },
 };
 
+export const FOR_PUSHED_HISTOGRAMS: Readonly<Record<string, Case>> = {
+  async 'that is exported again sends no value twice'(trial) {
+    const histogram = Histogram.builder().build();
+    const specimen = { ...specimenOf('histogram'), record: () => histogram.record(5) };
+    for (let i = 0; i < 3; i++) {
+      const exported = trial.export(histogram, 'again');
+      await trial.record(specimen);
+      trial.resources.inside(() => exported.remove());
+    }
+    await trial.flush();
+    await trial.expectCount(specimen, 3, 'again');
+  },
+};
+
+export const FOR_EVENTS: Readonly<Record<string, Case>> = {
+  async "have the message that their class's toString() gives"(trial) {
+    const events = Events.builder().withSeverity('CRITICAL').build();
+    trial.export(events, 'worded');
+    trial.resources.inside(() => events.register(Object.create({ toString: () => 'happened' })));
+    await trial.flush();
+    await trial.expectCount(specimenOf('events'), 1, 'worded');
+  },
+};
+
 async function expectHealthyNeighbour(trial: Trial): Promise<void> {
   const healthy = specimenOf('probe');
   trial.export(healthy.object, 'healthy');
@@ -123,6 +147,24 @@ export const FOR_PROBES: Readonly<Record<string, Case>> = {
     await trial.destroy();
     // A backend may report a value that its format cannot hold.
     trial.reports.length = 0;
+  },
+
+  async 'shows a Map and an instance as it shows a plain snapshot'(trial) {
+    class Pool {
+      readonly #size = 4;
+      get size(): number {
+        return this.#size;
+      }
+    }
+    const values = { plain: { size: 4 }, map: new Map([['size', 4]]), instance: new Pool() };
+    for (const [form, value] of Object.entries(values)) trial.export(() => value, 'pool', { form });
+    await expectHealthyNeighbour(trial);
+    await trial.eventually(async () => {
+      const received = await trial.received();
+      const shown = (form: string): Value[] =>
+        flatten(received.findLast(({ tags }) => tags.form === form)?.value).map(([, leaf]) => leaf);
+      assert.deepEqual([shown('map'), shown('instance')], [shown('plain'), shown('plain')], 'All three are one value');
+    });
   },
 
   async 'that fails or has no value shows none, and stops no other'(trial) {

@@ -1,4 +1,4 @@
-import { AsyncLocalStorage, createHook } from 'node:async_hooks';
+import { createHook } from 'node:async_hooks';
 
 interface Resource {
   hasRef?(): boolean | undefined;
@@ -13,20 +13,34 @@ const NAMES: Readonly<Record<string, string>> = {
   UDPWRAP: 'UDP socket',
 };
 
-/** Knows the timers, servers and sockets that were opened, directly or not, by what ran inside it. */
+/**
+ * Knows the timers, servers and sockets that were opened, directly or not, by what ran inside it. It follows calls,
+ * and not an `AsyncLocalStorage`, since Vibe takes its background work out of every one of those.
+ */
 export class ResourceWatch {
-  readonly #context = new AsyncLocalStorage<true>();
+  readonly #descendants = new Set<number>();
+  /** For each callback that is running, the outermost first: whether it, or one around it, is inside. */
+  readonly #running: boolean[] = [];
   readonly #open = new Map<number, { name: string; resource: Resource }>();
   readonly #hook = createHook({
     init: (id, type, _trigger, resource) => {
+      if (!this.#running.at(-1)) return;
       const name = NAMES[type];
-      if (name && this.#context.getStore()) this.#open.set(id, { name, resource });
+      this.#descendants.add(id);
+      if (name) this.#open.set(id, { name, resource });
     },
+    before: (id) => this.#running.push(this.#descendants.has(id) || this.#running.at(-1) === true),
+    after: () => this.#running.pop(),
     destroy: (id) => this.#open.delete(id),
   }).enable();
 
   inside<T>(action: () => T): T {
-    return this.#context.run(true, action);
+    this.#running.push(true);
+    try {
+      return action();
+    } finally {
+      this.#running.pop();
+    }
   }
 
   keepingAlive(): string[] {
@@ -42,6 +56,5 @@ export class ResourceWatch {
 
   stop(): void {
     this.#hook.disable();
-    this.#context.disable();
   }
 }

@@ -1,5 +1,5 @@
 import { VibeError } from '@vibe/api';
-import { FOR_EACH_KIND, FOR_EACH_PUSHED_KIND, FOR_PROBES } from './cases.js';
+import { FOR_EACH_KIND, FOR_EACH_PUSHED_KIND, FOR_EVENTS, FOR_PROBES, FOR_PUSHED_HISTOGRAMS } from './cases.js';
 import { SPECIMENS } from './specimens.js';
 import { Trial } from './trial.js';
 import type { BackendUnderTest, ExportKind } from './types.js';
@@ -24,6 +24,8 @@ export function testBackend(
       ...FOR_EACH_KIND,
       ...(subject.delivery !== 'pull' && FOR_EACH_PUSHED_KIND),
       ...(kind === 'probe' && FOR_PROBES),
+      ...(kind === 'events' && FOR_EVENTS),
+      ...(kind === 'histogram' && subject.delivery !== 'pull' && FOR_PUSHED_HISTOGRAMS),
     };
     for (const [name, steps] of Object.entries(cases)) {
       test(`${kind} ${name}`, () => Trial.run(subject, (trial) => steps(trial, kind)));
