@@ -1,6 +1,6 @@
 import type { BackendHandle, Check, Events, Histogram, Probe, SampledProbe, Target } from '@vibe/api';
 import type { TimeSampler, Value, VibeBackend } from '@vibe/api';
-import { inBackground } from '@vibe/api/backend';
+import { type ExportBacklog, type Flush, inBackground } from '@vibe/api/backend';
 import { JmxBackendBuilder as Builder } from './builder.js';
 import { CheckBean, EventsBean } from './exports/event-beans.js';
 import { ExportBeans } from './exports/export-beans.js';
@@ -20,6 +20,7 @@ export type JmxBackendBuilder = Builder<JmxBackend>;
 /** Shows a Vibe's exports and the process's own figures as MBeans, to JConsole and other JMX clients. */
 export class JmxBackend implements VibeBackend {
   readonly name = 'The JMX backend';
+  readonly deliversAtExit: boolean = false;
   /** The beans. Usable in the process too. */
   readonly server = new MBeanServer();
   /** Jolokia, to mount in an application's own server under any prefix. It needs a user or `allowAnonymous`. */
@@ -67,6 +68,10 @@ export class JmxBackend implements VibeBackend {
     return this.#gate.guard(handler, options);
   }
 
+  acceptBacklog(backlog: ExportBacklog): void {
+    this.server.backlog = backlog;
+  }
+
   /** A port that cannot be opened does not keep the other from opening. One that is taken is tried again. */
   async start(): Promise<void> {
     inBackground(() => this.#platform.start());
@@ -99,8 +104,8 @@ export class JmxBackend implements VibeBackend {
     return this.#exports.add(target, new CheckBean(target, check));
   }
 
-  flush(): Promise<void> {
-    return this.#exports.sampleNow();
+  flush(flush?: Flush): Promise<void> {
+    return this.#exports.sampleNow(flush);
   }
 
   async close(): Promise<void> {

@@ -29,6 +29,7 @@ export type WebConsoleBuilder = Builder<WebConsole>;
 export class WebConsole extends PushBackend {
   /** Serves the page under any path of an application's own server. The JMX backend needs a user or `allowAnonymous`. */
   readonly handler: MountableHandler;
+  readonly deliversAtExit: boolean = false;
   readonly #store: Store;
   readonly #endpoint: GuardedEndpoint;
   readonly #wantedPort: number | undefined;

@@ -1,8 +1,9 @@
 import { TimeSampler, TimeSlice, VibeError } from '@vibe/api';
 import type { BackendHandle, SampledProbe, Target, Value } from '@vibe/api';
+import { type Flush, settlesWithin } from '@vibe/api/backend';
+import { JmxError } from '../errors.js';
 import type { MBean } from '../server/bean.js';
 import type { MBeanServer } from '../server/mbean-server.js';
-import { withDeadline } from '../server/members.js';
 import { nameOf } from './naming.js';
 import { PROBE_TIMEOUT_MS, SamplerBean } from './probe-beans.js';
 
@@ -17,12 +18,14 @@ export class ExportBeans {
 
   add(target: Target, bean: MBean): BackendHandle {
     const name = nameOf(target);
-    if (this.#server.isRegistered(name)) {
+    try {
+      const registration = this.#server.register(name, bean);
+      return { release: () => registration.unregister() };
+    } catch (error) {
+      if (!(error instanceof JmxError && error.kind === 'INSTANCE_EXISTS')) throw error;
       const message = `The MBean name ${String(name)} is taken, so this export is left out. Give it another path or tag.`;
       throw new VibeError('VIBE_DUPLICATE_EXPORT', message);
     }
-    const registration = this.#server.register(name, bean);
-    return { release: () => registration.unregister() };
   }
 
   addSampled(target: Target, probe: SampledProbe<Value>, intervalMs: number): BackendHandle {
@@ -38,14 +41,14 @@ export class ExportBeans {
   }
 
   /** Samples the sampled probes out of turn. All other beans are current whenever they are read. */
-  async sampleNow(): Promise<void> {
+  async sampleNow(flush: Flush | undefined): Promise<void> {
     const answers: Promise<void>[] = [];
     const slice = new TimeSlice();
     for (const sampler of this.#sampled) {
-      answers.push(sampler.sampleNow());
+      answers.push(sampler.sampleNow(flush));
       if (slice.isOver()) await slice.next();
     }
     // The sampler reports a probe that does not answer.
-    await withDeadline(Promise.all(answers), PROBE_TIMEOUT_MS).catch(() => {});
+    if (answers.length > 0) await settlesWithin(Promise.all(answers), PROBE_TIMEOUT_MS, true);
   }
 }

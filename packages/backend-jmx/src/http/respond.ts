@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import { after } from '@vibe/api/backend';
+import { after, isGone } from '@vibe/api/backend';
 
 /** Headers that keep an answer out of caches, and keep a browser from taking it for a script or a page. */
 export const DATA_HEADERS = {
@@ -7,11 +7,6 @@ export const DATA_HEADERS = {
   'X-Content-Type-Options': 'nosniff',
   'Cross-Origin-Resource-Policy': 'same-origin',
 } as const;
-
-/** A response of `node:http2` has no `destroyed` of its own. */
-export function isGone(response: ServerResponse & { stream?: { destroyed: boolean } }): boolean {
-  return response.destroyed || response.stream?.destroyed === true;
-}
 
 /** Resolves once the client has taken what was written, or is gone. One that takes nothing in time is cut off. */
 export function drained(response: ServerResponse, timeoutMs = 30_000): Promise<void> {

@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import { TimeSlice } from '@vibe/api';
-import { DATA_HEADERS, drained, isGone } from '../http/respond.js';
+import { isGone } from '@vibe/api/backend';
+import { DATA_HEADERS, drained } from '../http/respond.js';
 import { stringifyInPieces, type Json } from './json.js';
 
 const CHUNK_LENGTH = 64 * 1024;

@@ -1,5 +1,5 @@
 import { type Handle, handleOf, reportError, TimeSlice } from '@vibe/api';
-import { isThenable } from '@vibe/api/backend';
+import { type ExportBacklog, isThenable } from '@vibe/api/backend';
 import { excerpt, isCausedBy, JmxError, messageOf } from '../errors.js';
 import { ObjectName } from '../names/object-name.js';
 import {
@@ -35,6 +35,8 @@ type Details = Partial<Pick<MBeanNotification, 'userData' | 'change' | 'mbeanNam
 /** Holds MBeans by name. Code in the process may do anything with it; remote clients get a guarded view. */
 export class MBeanServer implements MBeanConnection {
   readonly defaultDomain: string = 'DefaultDomain';
+  /** @internal The exports whose beans have yet to come or go. Whatever looks for beans catches up first. */
+  backlog: ExportBacklog | undefined;
   readonly #entries = new Map<string, Entry>();
   /** By the names as they were written, which clients mostly repeat. Finding a bean here spares parsing its name. */
   readonly #asWritten = new Map<string, Entry>();
@@ -81,10 +83,12 @@ export class MBeanServer implements MBeanConnection {
   }
 
   getMBeanCount(): number {
+    this.backlog?.catchUpNow();
     return this.#entries.size;
   }
 
   getDomains(): string[] {
+    this.backlog?.catchUpNow();
     const domains = new Set<string>();
     for (const { name } of this.#entries.values()) domains.add(name.domain);
     return [...domains];
@@ -97,6 +101,7 @@ export class MBeanServer implements MBeanConnection {
   async queryNames(pattern: string | ObjectName = '*:*'): Promise<ObjectName[]> {
     const wanted = this.#resolve(pattern);
     if (!wanted.isPattern) return this.isRegistered(wanted) ? [this.#entry(wanted).name] : [];
+    await this.backlog?.catchUp();
     const names: ObjectName[] = [];
     const slice = new TimeSlice();
     // A copy, so that a bean which is registered anew while this yields is not listed twice.
@@ -162,6 +167,7 @@ export class MBeanServer implements MBeanConnection {
   }
 
   #find(name: string | ObjectName): Entry | undefined {
+    if ((typeof name === 'string' ? name : name?.domain)?.startsWith('vibe')) this.backlog?.catchUpNow();
     return (typeof name === 'string' && this.#asWritten.get(name)) || this.#entries.get(this.#resolve(name).canonical);
   }
 

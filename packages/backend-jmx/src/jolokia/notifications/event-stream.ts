@@ -1,7 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Server, Socket } from 'node:net';
-import { inBackground } from '@vibe/api/backend';
-import { DATA_HEADERS, drained, isGone } from '../../http/respond.js';
+import { inBackground, isGone } from '@vibe/api/backend';
+import { DATA_HEADERS, drained } from '../../http/respond.js';
 import { stringify, type Json } from '../json.js';
 
 const TICK_MS = 500;
