@@ -1,6 +1,6 @@
 import { type DeliveryOutcome, DeliveryQueue, type DeliveryStats } from '@vibe/api';
 import { LinePacker, type LineSink } from '../lines/line-packer.js';
-import { joinPacks, type Pack } from '../lines/pack.js';
+import { freePacks, joinPacks, type Pack } from '../lines/pack.js';
 import { isAboutRequest } from '../server/answers.js';
 import { secretsOf } from '../server/authorization.js';
 import { LineSender } from '../server/line-sender.js';
@@ -114,10 +114,12 @@ export class Dispatcher implements LineSink {
     const inquiry = new Inquiry(this.#sender, this.#witnesses, signal);
     const again: Pack[][] = [];
     const suspects: Suspect[] = [];
+    const delivered: Pack[] = [];
     for (const [i, { parts, whole }] of requests.entries()) {
       const verdict = verdicts[i]!;
-      if (tally.settles(verdict)) continue;
-      if (verdict.kind !== 'refusal' || tally.hasOutage) {
+      if (tally.settles(verdict)) {
+        delivered.push(...parts, whole);
+      } else if (verdict.kind !== 'refusal' || tally.hasOutage) {
         again.push(parts);
       } else if (verdict.status === 413 && parts.length > 1) {
         this.#requestBytes = Math.min(this.#requestBytes, whole.bytes.length / 2);
@@ -138,7 +140,9 @@ export class Dispatcher implements LineSink {
     this.#requestsAtOnce = tally.hasOutage ? 1 : Math.min(this.#requestsAtOnce * 2, REQUESTS_AT_ONCE);
     this.#failuresInARow = tally.hasOutage ? this.#failuresInARow + 1 : 0;
     // After an abort the queue has taken all the lines back, or counted them as lost.
-    for (const suspect of signal.aborted ? [] : suspects) {
+    if (signal.aborted) return tally.outcome(packs);
+    freePacks(delivered);
+    for (const suspect of suspects) {
       this.#moved += suspect.pack.count;
       this.#suspects.add(suspect);
     }

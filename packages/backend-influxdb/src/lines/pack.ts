@@ -18,3 +18,19 @@ export function joinPacks(packs: readonly Pack[]): Pack {
     count: packs.reduce((sum, { count }) => sum + count, 0),
   };
 }
+
+/**
+ * Frees packs that nothing will read again. Having waited for the server they are old, and tens of megabytes of old
+ * buffers make V8 collect the whole heap. This moves their memory to young owners, which the next small collection ends.
+ */
+export function freePacks(packs: readonly Pack[]): void {
+  // A small buffer shares its memory with others.
+  const transfer = packs.flatMap(({ bytes }) =>
+    bytes.length === bytes.buffer.byteLength ? (bytes.buffer as ArrayBuffer) : [],
+  );
+  try {
+    structuredClone(transfer, { transfer });
+  } catch {
+    // Under jsdom there is no such function. The memory is then freed later.
+  }
+}
