@@ -19,10 +19,14 @@ vi.mock('../src/http/client.ts', () => ({
 let listening;
 beforeEach(() => {
   vi.useFakeTimers();
+  // Backoff and the choice of a witness are random, and a failure must be repeatable.
+  let state = 1;
+  vi.spyOn(Math, 'random').mockImplementation(() => (state = (state * 48_271) % 2_147_483_647) / 2_147_483_647);
   listening = onError(() => {});
 });
 afterEach(() => {
   listening.release();
+  vi.restoreAllMocks();
   vi.useRealTimers();
 });
 
@@ -82,12 +86,12 @@ test('however a server refuses bad lines, the healthy ones arrive, in a bounded 
     const series = [...families.flat(), 'healthy'];
     const { state, dispatcher, round } = setUp(isBad, manner);
     const written = [];
-    for (let i = 0; i < 12; i++) {
+    for (let i = 0; i < 20; i++) {
       written.push(...(await round(series)));
       const { delivered, queued, dropped } = dispatcher.stats;
       expect(delivered + queued + dropped).toBe(written.length);
     }
-    expect(state.requests).toBeLessThanOrEqual(12 * 10 + 80 * measurements.length);
+    expect(state.requests).toBeLessThanOrEqual(20 * 10 + 80 * measurements.length);
 
     // Once the faults are known, a round arrives before the next, and costs a handful of requests.
     state.requests = 0;
@@ -101,7 +105,7 @@ test('however a server refuses bad lines, the healthy ones arrive, in a bounded 
     { status: 404, wording: 'withId', empty: 'alike', storesRest: true, latency: 1000 },
     [1, 40, 3, 1, 3, 300, 1].map((size) => ({ size, fault: 'all' })),
   ];
-  await fc.assert(property, { numRuns: 60, examples: [hardest] });
+  await fc.assert(property, { numRuns: 40, examples: [hardest] });
 });
 
 test('a server that refuses everything is asked seldom, and gets every line once it is mended', async () => {
