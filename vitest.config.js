@@ -1,5 +1,6 @@
 import ts from 'typescript';
 import { defineConfig } from 'vitest/config';
+import { packages } from './scripts/packages.js';
 
 /** Vitest does not compile `.cts` files, and leaves standard decorators as they are, which Node cannot parse. */
 const compileWithTypeScript = {
@@ -17,10 +18,12 @@ const compileWithTypeScript = {
 
 export default defineConfig({
   resolve: {
-    alias: [
-      { find: '@vibe/api/backend', replacement: `${import.meta.dirname}/packages/api/src/backend.ts` },
-      { find: /^@vibe\/([^/]+)$/, replacement: `${import.meta.dirname}/packages/$1/src/index.ts` },
-    ],
+    alias: packages.flatMap(({ folder, entries }) =>
+      entries.map(({ specifier, file }) => ({
+        find: new RegExp(`^${specifier}$`),
+        replacement: `${folder}/src/${file}.ts`,
+      })),
+    ),
   },
   plugins: [compileWithTypeScript],
   test: {

@@ -1,16 +1,15 @@
-// Compares each built package's public API with its committed report, or with --update rewrites the reports.
-import { mkdirSync, readdirSync, readFileSync } from 'node:fs';
-import { join } from 'node:path';
+// Compares the public API of each package's entries with its committed report, or with --update rewrites the reports.
+import { mkdirSync, readFileSync } from 'node:fs';
+import { join, relative } from 'node:path';
 import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
+import { packages, root } from './packages.js';
 
-const root = join(import.meta.dirname, '..');
 const isUpdate = process.argv.includes('--update');
 const reportTempFolder = join(root, '.cache/api-reports');
 mkdirSync(reportTempFolder, { recursive: true });
 
-function configFor(name) {
-  const folder = join(root, 'packages', name);
-  const mainEntryPointFilePath = join(folder, 'dist/index.d.ts');
+function configFor({ folder, file, name }) {
+  const mainEntryPointFilePath = join(folder, `dist/${file}.d.ts`);
   const compilerOptions = { module: 'nodenext', target: 'es2022', strict: true, skipLibCheck: true, types: ['node'] };
   const silent = { default: { logLevel: 'none' } };
   return ExtractorConfig.prepare({
@@ -43,10 +42,18 @@ function fail(message) {
   process.exitCode = 1;
 }
 
-for (const name of readdirSync(join(root, 'packages'))) {
-  const report = `packages/${name}/${name}.api.md`;
+const entries = packages.flatMap(({ name, folder, entries }) =>
+  entries.map(({ file }) => ({ folder, file, name: file === 'index' ? name : `${name}-${file}` })),
+);
+
+for (const entry of entries) {
+  const { folder, name } = entry;
+  const report = relative(root, join(folder, `${name}.api.md`));
   const messageCallback = (message) => (message.handled = message.logLevel !== 'error');
-  const { errorCount, apiReportChanged } = Extractor.invoke(configFor(name), { localBuild: isUpdate, messageCallback });
+  const { errorCount, apiReportChanged } = Extractor.invoke(configFor(entry), {
+    localBuild: isUpdate,
+    messageCallback,
+  });
   const current = readFileSync(join(reportTempFolder, `${name}.api.md`), 'utf8');
   if (errorCount > 0) fail(`The declarations of ${name} do not compile.`);
   if (/[:<,|=>] ?any\b/.test(current)) fail(`A public type of ${name} has \`any\`.`);

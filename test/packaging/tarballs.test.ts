@@ -27,7 +27,7 @@ test.each(PACKAGES)(
   { timeout: 180_000 },
   async (name) => {
     await run(packed.folder, tool('publint'), 'run', tarball(name), '--strict');
-    await run(packed.folder, tool('attw'), tarball(name), '--profile', 'esm-only', '--no-definitely-typed');
+    await run(packed.folder, tool('attw'), tarball(name), '--no-definitely-typed');
     const files = (await run(packed.folder, 'tar', '-tzf', tarball(name))).split('\n');
     expect(files).toEqual(expect.arrayContaining(['package/README.md', 'package/LICENSE']));
   },

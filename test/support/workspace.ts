@@ -1,12 +1,13 @@
 import { execFile } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { packages } from '../../scripts/packages.js';
 import { repository } from './child.js';
 
 export const manifestAt = (...folder: string[]) => JSON.parse(readFileSync(join(...folder, 'package.json'), 'utf8'));
 
 /** The folder names under `packages`. */
-export const PACKAGES = readdirSync(join(repository, 'packages'));
+export const PACKAGES = packages.map(({ name }) => name);
 
 /** Gives the standard output, or rejects with all output. It sees none of the settings of the npm that runs the tests. */
 export function run(cwd: string, program: string, ...args: string[]): Promise<string> {
