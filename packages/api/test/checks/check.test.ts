@@ -2,31 +2,9 @@ import { Average, Check, Conditions, Gauge, Probe, SampledProbe, TimeSampler } f
 import { expect, test, vi } from 'vitest';
 import { advance, MIDNIGHT, useFakeClock } from '../support/clock.js';
 import { collectErrors, messages } from '../support/errors.js';
+import { MINUTE, play } from '../support/play.js';
 
 useFakeClock();
-
-const MINUTE = 60_000;
-
-/** Gives the check one value a minute. `x` makes the probe fail, and `-` gives no value. */
-async function play(values, configure = (builder) => builder) {
-  collectErrors();
-  const queue = [...values];
-  const read = () => {
-    const value = queue.shift();
-    if (value === 'x') throw new Error('broken');
-    return value === '-' ? undefined : Number(value);
-  };
-  const check = configure(Check.builder().whenProbe(read).is(Conditions.above(0))).build();
-  const events = [];
-  check.addListener((event) => events.push(event));
-  let states = '';
-  for (let i = 0; i < values.length; i++) {
-    await advance(i === 0 ? 0 : MINUTE);
-    states += { met: 'M', unmet: 'u', unknown: '?' }[check.state];
-  }
-  const name = (event) => `${event.repeating ? 'still ' : ''}${event.isConditionsMet() ? 'met' : 'unmet'}`;
-  return { states, events, told: events.map((event) => `${(event.time - MIDNIGHT) / MINUTE} ${name(event)}`) };
-}
 
 test('listeners hear only of changes, starting from unmet', async () => {
   expect(await play('001100')).toMatchObject({ states: 'uuMMuu', told: ['2 met', '4 unmet'] });
