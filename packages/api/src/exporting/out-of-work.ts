@@ -1,11 +1,12 @@
 import { builtin } from '../common/builtins.js';
 import { type Handle, handleOf } from '../common/handle.js';
 import { processWide } from '../common/process-wide.js';
+import { pause } from '../time/schedule.js';
 import { realSetImmediate } from '../time/time-slice.js';
 
 /** One listener serves all copies of the API, or each would take the others for an application that finds work. */
 const { callbacks, listener } = processWide('outOfWork', () => ({
-  callbacks: new Set<() => void>(),
+  callbacks: new Set<() => Promise<void>>(),
   listener: onBeforeExit,
 }));
 
@@ -13,7 +14,7 @@ const { callbacks, listener } = processWide('outOfWork', () => ({
 let hasStayedIdle: (() => boolean) | undefined;
 
 /** Calls back when the process would exit, because neither it nor its `beforeExit` listeners have anything to do. */
-export function whenOutOfWork(callback: () => void): Handle {
+export function whenOutOfWork(callback: () => Promise<void>): Handle {
   if (callbacks.size === 0) process.prependListener('beforeExit', listener);
   callbacks.add(callback);
   return handleOf(() => {
@@ -23,9 +24,9 @@ export function whenOutOfWork(callback: () => void): Handle {
 }
 
 function onBeforeExit(): void {
-  const isDone = hasStayedIdle?.();
+  pause.isOn = hasStayedIdle?.() === true;
   hasStayedIdle = undefined;
-  if (isDone) for (const callback of [...callbacks]) callback();
+  if (pause.isOn) void Promise.all([...callbacks].map((callback) => callback())).then(() => (pause.isOn = false));
   // A tick that is queued by a microtask runs after the application's listeners and all their promises.
   else queueMicrotask(() => process.nextTick(watchOneTurn));
 }
@@ -33,10 +34,16 @@ function onBeforeExit(): void {
 /** Node lists only some of what keeps a process alive, so this gives the loop one more turn, and sees what it does. */
 function watchOneTurn(): void {
   const eventsBefore = ioEvents();
-  let hasWork = process.getActiveResourcesInfo().some((type) => type === 'Timeout' || type === 'Immediate');
+  const hasTimers = process.getActiveResourcesInfo().some((type) => type === 'Timeout' || type === 'Immediate');
+  const watch = (hasStayedIdle = () => !hasTimers && ioEvents() === eventsBefore);
+  const noteWork = (): void => {
+    if (hasStayedIdle !== watch) return;
+    hasStayedIdle = undefined;
+    pause.isOn = false;
+  };
+  pause.isOn = true;
   // The inner one runs only if something else keeps the loop going.
-  realSetImmediate(() => realSetImmediate(() => (hasWork = true)).unref());
-  hasStayedIdle = () => !hasWork && ioEvents() === eventsBefore;
+  realSetImmediate(() => realSetImmediate(noteWork).unref());
 }
 
 /** Rises also with work that is over within that one turn. */

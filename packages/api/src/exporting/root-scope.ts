@@ -23,7 +23,7 @@ export class RootScope extends Scope {
     super(shared);
     this.#shared = shared;
     const hasWorkAtExit = backends.some((backend) => backend.deliversAtExit !== false);
-    this.#exitHook = hasWorkAtExit ? whenOutOfWork(() => void this.end(newFlush('exit'))) : undefined;
+    this.#exitHook = hasWorkAtExit ? whenOutOfWork(() => this.end(newFlush('exit'))) : undefined;
     this.#keepAlive = keepAlive ? inBackground(() => setInterval(() => {}, LONGEST_TIMEOUT_MS)) : undefined;
   }
 

@@ -1,3 +1,4 @@
+import { processWide } from '../common/process-wide.js';
 import { inBackground } from './background.js';
 import { catchUpTo, now, type Turn } from './clock.js';
 import { LONGEST_TIMEOUT_MS } from './deadline.js';
@@ -7,6 +8,11 @@ export interface Task {
   /** Must not throw. */
   run(turn: Turn): void;
 }
+
+/** Set while only Vibe keeps the process going. A probe that ran then could open again what the application closed. */
+export const pause = processWide('schedulePause', () => ({ isOn: false }));
+
+const PAUSE_RECHECK_MS = 10;
 
 /** The tasks of one interval, and the one timer that they share. */
 export class Schedule {
@@ -117,7 +123,14 @@ export class Schedule {
     this.#inSlices(this.#tasks.entries(), run, () => (this.#isInRound = false), plannedAt);
   }
 
-  #inSlices<T>(items: Iterator<T>, run: (item: T, turn: Turn) => void, onDone?: () => void, plannedAt = -Infinity) {
+  #inSlices<T>(
+    items: Iterator<T>,
+    run: (item: T, turn: Turn) => void,
+    onDone?: () => void,
+    plannedAt = -Infinity,
+  ): void {
+    const goOn = (): void => this.#inSlices(items, run, onDone, plannedAt);
+    if (pause.isOn) return void this.#after(PAUSE_RECHECK_MS, goOn);
     const slice = new TimeSlice();
     // A round that is on time has its planned time. Otherwise a millisecond of jitter would decide whether a
     // one-minute window holds six ten-second samples or seven.
@@ -125,8 +138,7 @@ export class Schedule {
     const turn = { at: isOnTime ? plannedAt : now(), interval: this.#interval };
     for (let next = items.next(); !next.done; next = items.next()) {
       run(next.value, turn);
-      if (slice.isOver())
-        return void this.#setImmediate.call(undefined, () => this.#inSlices(items, run, onDone, plannedAt));
+      if (slice.isOver()) return void this.#setImmediate.call(undefined, goOn);
     }
     onDone?.();
   }

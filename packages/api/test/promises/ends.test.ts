@@ -59,6 +59,18 @@ describe('the last sample of a process that is out of work', () => {
     expect(await runWithDatabase(steps)).toEqual({ code: 0, connections: 1 });
   });
 
+  test('is the only one, though a regular sample falls due meanwhile', async () => {
+    const steps = `
+      Object.assign(memory, { deliver: () => sleep(100) });
+      const { TimeSampler } = await import('@vibe/api');
+      let isClosed = false;
+      const sampler = TimeSampler.forProbe(async () => (isClosed && (await query()), 1)).withInterval(20).build();
+      vibe.export(sampler).at('rows').done();
+      await vibe.flush();
+      process.once('beforeExit', () => (isClosed = true));`;
+    expect(await runWithDatabase(steps)).toEqual({ code: 0, connections: 0 });
+  });
+
   test('is not kept from ending by what a probe opens all the same', async () => {
     const steps = `
       let isEnding = false;
