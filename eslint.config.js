@@ -20,7 +20,7 @@ export default defineConfig(
   tseslint.configs.recommended,
   { languageOptions: { globals: globals.node } },
   {
-    files: ['packages/*/{src,browser}/**/*.{ts,tsx}', 'examples/*/src/**/*.ts'],
+    files: ['packages/*/{src,browser}/**/*.{ts,tsx}', '{examples/*,internal}/src/**/*.ts'],
     extends: [tseslint.configs.recommendedTypeChecked],
     languageOptions: { parserOptions: { projectService: true, tsconfigRootDir: import.meta.dirname } },
     plugins: { vibe: { rules: { 'no-import-circles': noImportCircles } } },
@@ -32,7 +32,7 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': ['error', { ignoreUsingDeclarations: true, argsIgnorePattern: '^_' }],
     },
   },
-  mayImport(['packages/*/src/**'], { values: ['api', 'api/backend'] }),
+  mayImport(['{packages/*,internal}/src/**'], { values: ['api', 'api/backend'] }),
   mayImport(['packages/api/src/**'], {}),
   mayImport(['packages/console/src/**'], { values: ['api', 'api/backend'], types: ['backend-jmx'] }),
 );

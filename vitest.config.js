@@ -18,16 +18,19 @@ const compileWithTypeScript = {
 
 export default defineConfig({
   resolve: {
-    alias: packages.flatMap(({ folder, entries }) =>
-      entries.map(({ specifier, file }) => ({
-        find: new RegExp(`^${specifier}$`),
-        replacement: `${folder}/src/${file}.ts`,
-      })),
-    ),
+    alias: [
+      { find: /^#internal\/(.+)/, replacement: `${import.meta.dirname}/internal/src/$1/index.ts` },
+      ...packages.flatMap(({ folder, entries }) =>
+        entries.map(({ specifier, file }) => ({
+          find: new RegExp(`^${specifier}$`),
+          replacement: `${folder}/src/${file}.ts`,
+        })),
+      ),
+    ],
   },
   plugins: [compileWithTypeScript],
   test: {
-    include: ['{packages,examples}/*/test/**/*.test.{ts,js}', 'test/**/*.test.ts'],
+    include: ['{packages,examples}/*/test/**/*.test.{ts,js}', 'internal/test/**/*.test.ts', 'test/**/*.test.ts'],
     setupFiles: ['test/support/seed.ts'],
     // Generous, as many tests start real servers and processes. No test measures speed.
     testTimeout: 60_000,

@@ -13,7 +13,7 @@ import {
   type VibeEvent,
   type Writer,
 } from '@vibe/api';
-import { refuse } from '@vibe/api/backend';
+import { refuse } from '#internal/serving';
 import type { GuardedEndpoint, GuardedHandler, GuardedPort, MountableHandler } from '@vibe/backend-jmx';
 import { type ConsoleSettings, WebConsoleBuilder as Builder } from './builder.js';
 import { Store } from './history/store.js';

@@ -1,5 +1,5 @@
 import { JmxBackend } from '../backend.js';
-import { Variables } from '../environment/variables.js';
+import { Variables } from '#internal/environment';
 import { invalid } from '../errors.js';
 import { isLoopback, type JmxRole } from '../server/access.js';
 

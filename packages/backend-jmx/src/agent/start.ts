@@ -1,6 +1,6 @@
 import { isMainThread } from 'node:worker_threads';
 import { reportError } from '@vibe/api';
-import { untilLogged } from '../environment/pm2.js';
+import { untilLogged } from '#internal/environment';
 import { backendFrom } from './environment.js';
 
 /** Inherited by child processes, whose agents then leave the port to their parent. */

@@ -2,7 +2,8 @@ import { createServer, type IncomingMessage, type Server, type ServerResponse } 
 import { createServer as createSecureServer } from 'node:https';
 import { isIPv6 } from 'node:net';
 import { listen, reportError, VibeError } from '@vibe/api';
-import { openPort, refuse, refuseMalformed, serveHttp } from '@vibe/api/backend';
+import { openPort } from '@vibe/api/backend';
+import { refuse, refuseMalformed, serveHttp } from '#internal/serving';
 import { isLoopback, OPEN_UP, type AccessControl, type JmxCaller } from '../server/access.js';
 import type { JmxSettings } from '../settings.js';
 import { credentialsOf, sourceOf } from './login.js';

@@ -1,5 +1,6 @@
 import type { ServerResponse } from 'node:http';
-import { after, isGone } from '@vibe/api/backend';
+import { after } from '@vibe/api/backend';
+import { isGone } from '#internal/serving';
 
 /** Headers that keep an answer out of caches, and keep a browser from taking it for a script or a page. */
 export const DATA_HEADERS = {

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
 import { VibeError } from '@vibe/api';
-import { targetOf } from '@vibe/api/backend';
+import { targetOf } from '#internal/serving';
 import { excerpt } from '../errors.js';
 import { isLoopback } from '../server/access.js';
 

@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { refuse, refuseUnfit, targetOf } from '@vibe/api/backend';
+import { refuse, refuseUnfit, targetOf } from '#internal/serving';
 import { JmxError } from '../errors.js';
 import { CLOSED, type HttpGate } from '../http/gate.js';
 import { mayBeLink } from '../http/same-origin.js';

@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { TimeSlice } from '@vibe/api';
-import { isGone } from '@vibe/api/backend';
+import { isGone } from '#internal/serving';
 import { DATA_HEADERS, drained } from '../http/respond.js';
 import { stringifyInPieces, type Json } from './json.js';
 

@@ -1,7 +1,8 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import { reportError } from '@vibe/api';
-import { inBackground, isGone, refuse, refuseMalformed, refuseUnfit } from '@vibe/api/backend';
+import { inBackground } from '@vibe/api/backend';
+import { isGone, refuse, refuseMalformed, refuseUnfit } from '#internal/serving';
 import type { Registry } from '../exports/registry.js';
 import { CONTENT_TYPES } from '../exposition/syntax.js';
 import { Turns } from '../turns.js';

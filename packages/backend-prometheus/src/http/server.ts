@@ -1,4 +1,5 @@
-import { openPort, type Port, refuse, serveHttp } from '@vibe/api/backend';
+import { openPort, type Port } from '@vibe/api/backend';
+import { refuse, serveHttp } from '#internal/serving';
 import type { Handler } from './handler.js';
 
 /** Node stays alive for a write that is under way, even on a socket that is unreferenced. */

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { hostname } from 'node:os';
-import { refuseUnfit } from '@vibe/api/backend';
+import { refuseUnfit } from '#internal/serving';
 import type { JmxBackend, JmxCaller } from '@vibe/backend-jmx';
 import { html, policy } from '#page';
 import type { Store } from '../history/store.js';

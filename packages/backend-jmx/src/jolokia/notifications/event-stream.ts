@@ -1,6 +1,7 @@
 import type { ServerResponse } from 'node:http';
 import type { Server, Socket } from 'node:net';
-import { inBackground, isGone } from '@vibe/api/backend';
+import { inBackground } from '@vibe/api/backend';
+import { isGone } from '#internal/serving';
 import { DATA_HEADERS, drained } from '../../http/respond.js';
 import { stringify, type Json } from '../json.js';
 

@@ -1,5 +1,5 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
-import { after } from '../time/deadline.js';
+import { after } from '@vibe/api/backend';
 
 /** How long the rest of a refused request is read and dropped. */
 const LINGER_MS = 30_000;

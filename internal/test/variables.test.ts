@@ -3,8 +3,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import fc from 'fast-check';
 import { afterAll, expect, test } from 'vitest';
-import { secretIn } from '../../src/environment/saved-text.js';
-import { Variables } from '../../src/environment/variables.js';
+import { secretIn } from '../src/environment/saved-text.js';
+import { Variables } from '../src/environment/variables.js';
 
 const folder = mkdtempSync(join(tmpdir(), 'vibe-variables-'));
 afterAll(() => rmSync(folder, { recursive: true }));

@@ -3,9 +3,9 @@ import { createServer } from 'node:http';
 import { connect } from 'node:net';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { listen } from '@vibe/api';
-import { refuse, refuseUnfit, serveHttp } from '@vibe/api/backend';
+import { refuse, refuseUnfit, serveHttp } from '#internal/serving';
 import { expect, onTestFinished, test } from 'vitest';
-import { exchange, head } from '../../../../test/support/raw-http.ts';
+import { exchange, head } from '../../test/support/raw-http.ts';
 
 async function start() {
   const server = serveHttp(createServer(), async (request, response) => {

@@ -1,6 +1,6 @@
 import type { IncomingMessage, RequestListener, Server, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
-import { after } from '../time/deadline.js';
+import { after } from '@vibe/api/backend';
 import { refuse, refuseMalformed, targetOf } from './http-rules.js';
 
 /** How long a client that has no request to finish gets to read its refusal. */

@@ -1,0 +1,2 @@
+export { untilLogged } from './pm2.js';
+export { Variables } from './variables.js';
