@@ -1,8 +1,10 @@
-import { type Handle, invalidArgument, type Vibe } from '@vibe/api';
+import { type Handle, invalidArgument, type Vibe, VibeError } from '@vibe/api';
+import { inBackground } from '@vibe/api/backend';
 import { BackgroundWork } from './background/background-work.js';
 import { requireOptions } from './common/errors.js';
 import { type Destination, isPath, toPath, writeTo } from './common/files.js';
 import { type NameFilter, toNameTest } from './common/name-filter.js';
+import { reportOnce } from './common/slips.js';
 import { joinAtOnce, runAtOnce, runInTurns } from './common/steps.js';
 import { Turns } from './common/turns.js';
 import { ConfigFile } from './config/config-file.js';
@@ -25,9 +27,20 @@ import { readXml, type Source } from './storage/read-xml.js';
 import { writeXml } from './storage/write-xml.js';
 
 const registries = new WeakMap<MeasureFactory, Registry>();
+const SWITCHED_OFF = Object.assign(new Registry(), { enabled: false });
+
+const slip = (message: string): VibeError => new VibeError('VIBE_INVALID_ARGUMENT', message);
 
 /** A set of measure points, with its settings and snapshots. Most programs need only the shared `measure`. */
 export class MeasureFactory {
+  /** A method that was handed over without its factory must not throw, so it gets a registry that is switched off. */
+  static #registryFor(self: unknown, call: string): Registry {
+    if (typeof self === 'object' && self !== null && #registry in self) return self.#registry;
+    const message = `it was called without its factory, and records nothing. Pass () => measure.${call}(…) instead`;
+    reportOnce(MeasureFactory, call, `measure.${call}()`, () => slip(message));
+    return SWITCHED_OFF;
+  }
+
   readonly #registry = new Registry();
   readonly #snapshots = new Snapshots();
   readonly #family = new PointFamily(this.#registry);
@@ -81,7 +94,7 @@ export class MeasureFactory {
 
   /** @example using _ = measure.start('db.query'); */
   start(name: string): Monitor {
-    const registry = this.#registry;
+    const registry = MeasureFactory.#registryFor(this, 'start');
     const point = registry.enabled ? registry.select(name) : undefined;
     return point === undefined ? NO_MONITOR : new RunningMonitor(registry, point, point.enter());
   }
@@ -90,8 +103,12 @@ export class MeasureFactory {
   time<T>(name: string, action: () => PromiseLike<T>): Promise<T>;
   time<T>(name: string, action: () => T): T;
   time(name: string, action: () => unknown): unknown {
-    if (typeof action !== 'function') throw invalidArgument('What is timed', 'a function, as in () => work()', action);
-    const registry = this.#registry;
+    const registry = MeasureFactory.#registryFor(this, 'time');
+    if (typeof action !== 'function') {
+      const message = `what is timed must be a function, as in () => work(), but is of type ${typeof action}`;
+      reportOnce(registry, `time ${typeof action}`, 'measure.time()', () => slip(message));
+      return action;
+    }
     const point = registry.enabled ? registry.select(name) : undefined;
     return point === undefined ? untimedCall(action) : timeCall(registry, point, action);
   }
@@ -103,8 +120,7 @@ export class MeasureFactory {
 
   /** Makes the point if there is none. */
   point(name: string): MeasurePoint {
-    if (typeof name !== 'string') throw invalidArgument("A point's name", 'a string', name);
-    const point = this.#registry.get(name);
+    const point = this.#registry.get(this.#registry.toName(name));
     return (point.handle ??= new PointHandle(this.#registry, point.name));
   }
 
@@ -214,7 +230,7 @@ export class MeasureFactory {
     registry.exceptionHandling = settings.exceptionHandling;
     registry.withDeviation = !settings.disableDeviation;
     if ('filter' in changes) registry.filter = settings.filter ? toNameTest(settings.filter, 'The filter') : undefined;
-    return this.#background.apply(settings);
+    return inBackground(() => this.#background.apply(settings));
   }
 
   #reportSource(): ReportSource {

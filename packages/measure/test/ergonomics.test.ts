@@ -2,6 +2,7 @@ import { PassThrough } from 'node:stream';
 import { text } from 'node:stream/consumers';
 import { MeasureFactory } from '@vibe/measure';
 import { expect, test } from 'vitest';
+import { reportedErrors } from './support/helpers.ts';
 
 test.each([true, false])('an async method that resolves to `this` gives the proxy (enabled: %s)', async (enabled) => {
   class Client {
@@ -15,7 +16,10 @@ test.each([true, false])('an async method that resolves to `this` gives the prox
 
 test('a promise in place of a function is named as the mistake, and counts against no point', () => {
   const measure = new MeasureFactory();
-  expect(() => measure.time('a', Promise.resolve())).toThrow(/must be a function, as in \(\) => work/);
+  const errors = reportedErrors();
+  const promise = Promise.resolve();
+  expect([measure.time('a', promise), measure.time('a', promise)].every((result) => result === promise)).toBe(true);
+  expect(errors).toEqual([expect.stringMatching(/must be a function, as in \(\) => work/)]);
   expect(measure.pointNames()).toEqual([]);
 });
 

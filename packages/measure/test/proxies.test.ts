@@ -60,7 +60,8 @@ describe.each([true, false])('a proxy, with measuring %s,', (enabled) => {
     expect(account).toBeInstanceOf(Savings);
     expect(account.constructor).toBe(Savings);
     expect(Object.keys(account)).toEqual(Object.keys(real));
-    expect(inspect(account)).toBe(inspect(real));
+    // Node 26 marks every proxy.
+    expect(inspect(account).replace(/^Proxy\((.*)\)$/s, '$1')).toBe(inspect(real));
     const counts = { 'Savings#deposit': 2, 'Savings#transfer': 1, 'Savings#note': 1, 'Savings#equals': 1 };
     expect(countsOf(factory)).toEqual(enabled ? counts : {});
   });

@@ -23,11 +23,11 @@ describe('text', () => {
     expect(withoutTimes(shop().report())).toMatchInlineSnapshot(`
       "Shop: 3 points at TIME. Times are in milliseconds.
 
-      Name      Count      Total    Average        Min        p50        p95        p99        Max  Deviation  Active  Peak  Dead  Exceptions
-      --------  -----  ---------  ---------  ---------  ---------  ---------  ---------  ---------  ---------  ------  ----  ----  ----------
-      db.query      2  4,000.000  2,000.000  1,000.000  1,003.519  3,000.000  3,000.000  3,000.000  1,000.000       0     1     0           0
-      render        1      0.250      0.250      0.250      0.250      0.250      0.250      0.250      0.000       0     1     0           1
-      db.idle       0      0.000          -          -          -          -          -          -          -       0     0     0           0
+      Name      Count      Total    Average        Min        p50        p95        p99        Max  Deviation  Active  Peak  Dead  Exceptions  Priority          Last activation  User data
+      --------  -----  ---------  ---------  ---------  ---------  ---------  ---------  ---------  ---------  ------  ----  ----  ----------  --------  -----------------------  ---------
+      db.query      2  4,000.000  2,000.000  1,000.000  1,003.519  3,000.000  3,000.000  3,000.000  1,000.000       0     1     0           0         0  TIME
+      render        1      0.250      0.250      0.250      0.250      0.250      0.250      0.250      0.000       0     1     0           1         0  TIME
+      db.idle       0      0.000          -          -          -          -          -          -          -       0     0     0           0         3                        -
 
       Latest exceptions of render
         TIME  TypeError: no\\ntemplate
@@ -56,12 +56,12 @@ describe('text', () => {
     expect(withoutTimes(factory.report('text', { compare: 'before' }))).toMatchInlineSnapshot(`
       "Shop: 4 points at TIME, compared with the snapshot "before". Times are in milliseconds.
 
-      Name      Count  Added      Total     Added    Average     Before  Change        p99     Before  Change  Exceptions  Added
-      --------  -----  -----  ---------  --------  ---------  ---------  ------  ---------  ---------  ------  ----------  -----
-      db.query      3     +1  4,500.000  +500.000  1,500.000  2,000.000  -25.0%  3,000.000  3,000.000    0.0%           0      0
-      new           1     +1      1.000    +1.000      1.000          -       -      1.000          -       -           0      0
-      db.idle       0      0      0.000     0.000          -          -       -          -          -       -           0      0
-      render        0     -1      0.000    -0.250          -      0.250       -          -      0.250       -           0     -1
+      Name      Count  Added      Total     Added    Average     Before  Change        p99     Before  Change  Exceptions  Added  Priority          Last activation  User data
+      --------  -----  -----  ---------  --------  ---------  ---------  ------  ---------  ---------  ------  ----------  -----  --------  -----------------------  ---------
+      db.query      3     +1  4,500.000  +500.000  1,500.000  2,000.000  -25.0%  3,000.000  3,000.000    0.0%           0      0         0  TIME
+      new           1     +1      1.000    +1.000      1.000          -       -      1.000          -       -           0      0         0  TIME
+      db.idle       0      0      0.000     0.000          -          -       -          -          -       -           0      0         3                        -
+      render        0     -1      0.000    -0.250          -      0.250       -          -      0.250       -           0     -1         0                        -
       "
     `);
   });
@@ -71,10 +71,10 @@ describe('CSV', () => {
   test('has plain numbers, and an empty cell where there is no value', () => {
     expect(withoutTimes(shop().report('csv')).split('\r\n')).toMatchInlineSnapshot(`
       [
-        "name,priority,accessCount,total,average,min,p50,p90,p95,p99,p99_9,max,deviation,active,maxActive,deathCount,exceptionCount,lastActivation,lastException",
-        ""db.query",0,2,4000,2000,1000,1003.519,3000,3000,3000,3000,3000,1000,0,1,0,0,"TIME",",
-        ""render",0,1,0.25,0.25,0.25,0.25,0.25,0.25,0.25,0.25,0.25,0,0,1,0,1,"TIME","TypeError: no\\ntemplate"",
-        ""db.idle",3,0,0,,,,,,,,,,0,0,0,0,,",
+        "name,priority,accessCount,total,average,min,p50,p90,p95,p99,p99_9,max,deviation,active,maxActive,deathCount,exceptionCount,lastActivation,lastException,userData",
+        ""db.query",0,2,4000,2000,1000,1003.519,3000,3000,3000,3000,3000,1000,0,1,0,0,"TIME",,",
+        ""render",0,1,0.25,0.25,0.25,0.25,0.25,0.25,0.25,0.25,0.25,0,0,1,0,1,"TIME","TypeError: no\\ntemplate",",
+        ""db.idle",3,0,0,,,,,,,,,,0,0,0,0,,,",
         "",
       ]
     `);

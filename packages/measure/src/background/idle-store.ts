@@ -1,6 +1,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { isDeepStrictEqual } from 'node:util';
 import { reportError, TimeSlice } from '@vibe/api';
+import { inBackground } from '@vibe/api/backend';
 import { show } from '../common/errors.js';
 import { boundException, latestExceptions } from '../points/exceptions.js';
 import { type History, type Point, type StoredHistory } from '../points/point.js';
@@ -79,7 +80,7 @@ export class IdleStore {
 
   recall(point: Point): void {
     this.#wanted.push(point);
-    this.#recalling ??= this.#recallWanted();
+    this.#recalling ??= inBackground(() => this.#recallWanted());
   }
 
   /** Brings every point back, and gives up the file. */

@@ -1,9 +1,10 @@
 import { randomBytes } from 'node:crypto';
-import { createWriteStream } from 'node:fs';
-import { open, readdir, realpath, rename, rm, stat, writeFile } from 'node:fs/promises';
+import { close, createWriteStream, fsync, open, writeFile } from 'node:fs';
+import { readdir, realpath, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { pipeline } from 'node:stream/promises';
 import { fileURLToPath } from 'node:url';
+import { promisify } from 'node:util';
 import { invalidArgument } from '@vibe/api';
 import { failedTo } from './errors.js';
 import { chunksInTurns, type TextSteps } from './steps.js';
@@ -40,18 +41,25 @@ async function replaceAtomically(given: string, text: TextSteps): Promise<void> 
 
   const path = old ? await realpath(given) : given;
   const draft = join(dirname(path), ownFileName(DRAFT_PREFIX, '.tmp'));
-  const file = await open(draft, 'wx', old?.mode);
+  // A descriptor, because the FileHandle of Yarn's Plug'n'Play can neither sync nor take chunks.
+  const descriptor = await promisify(open)(draft, 'wx', old?.mode);
   try {
-    await writeFile(file, chunksInTurns(text));
-    await file.sync();
-    await file.close();
+    await writeAndClose(descriptor, text);
     await rename(draft, path);
   } catch (error) {
-    await file.close();
     await rm(draft, { force: true });
     throw error;
   }
   await removeLeftovers(dirname(path), DRAFT_PREFIX, '.tmp');
+}
+
+async function writeAndClose(descriptor: number, text: TextSteps): Promise<void> {
+  try {
+    for await (const chunk of chunksInTurns(text)) await promisify(writeFile)(descriptor, chunk);
+    await promisify(fsync)(descriptor);
+  } finally {
+    await promisify(close)(descriptor);
+  }
 }
 
 /** A name that tells which process the file belongs to. */

@@ -1,10 +1,9 @@
 import { reportError } from '@vibe/api';
+import { after } from '@vibe/api/backend';
 
-const LONGEST_TIMEOUT_MS = 2 ** 31 - 1;
-
-/** Runs a task again and again, with a pause after each run. The pauses keep no process alive. */
+/** Runs a task again and again in the background, with a pause after each run. The pauses keep no process alive. */
 export class Repeat {
-  #timer: NodeJS.Timeout | undefined;
+  #cancel: (() => void) | undefined;
   #running: Promise<void> | undefined;
   #pause: number | undefined;
 
@@ -28,12 +27,9 @@ export class Repeat {
   }
 
   #plan(): void {
-    clearTimeout(this.#timer);
+    this.#cancel?.();
     if (this.#pause === undefined || this.#running) return;
-    this.#timer = setTimeout(
-      () => void (this.#running = this.#run()),
-      Math.min(this.#pause, LONGEST_TIMEOUT_MS),
-    ).unref();
+    this.#cancel = after(this.#pause, () => void (this.#running = this.#run()));
   }
 
   async #run(): Promise<void> {

@@ -1,10 +1,13 @@
+import { inBackground } from '@vibe/api/backend';
+
 /** Runs pieces of async work one after another, in the order asked. */
 export class Turns {
-  #last: Promise<unknown> = Promise.resolve();
+  #last: Promise<unknown> | undefined;
 
   take<T>(work: () => Promise<T>): Promise<T> {
-    const result = this.#last.then(work);
-    this.#last = result.catch(() => {});
+    const result = Promise.resolve(this.#last).then(work);
+    // A promise that is kept must not keep its caller's request in memory.
+    this.#last = inBackground(() => result.catch(() => {}));
     return result;
   }
 

@@ -1,5 +1,6 @@
 import { invalidArgument } from '@vibe/api';
 import { badFile, messageOf, show } from '../common/errors.js';
+import { readPath } from './path-value.js';
 import { parseProperties, type Property } from './properties.js';
 import { CHECKS, type Settings } from './settings.js';
 
@@ -20,14 +21,6 @@ const readDuration: Reader = ({ key, value }) => {
   if (/^\d+$/.test(value)) return Number(value);
   if (/^\d+ ?(?:ms|s|m|h|d)$/i.test(value)) return value.replace(' ', '').toLowerCase();
   throw invalidArgument(key, 'a whole number of milliseconds, such as 60000, or have a unit, such as 60s', value);
-};
-
-/** Java would read `C:\temp` as `C:`, a tab and `emp`. */
-const readPath: Reader = ({ key, value, typed }) => {
-  if (/\\[A-Za-z\d]/.test(typed.replace(/\\\\|\\u[\da-fA-F]{4}/g, ''))) {
-    throw new Error(`${key} has a single backslash, which starts an escape, in ${typed}. Write / or \\\\`);
-  }
-  return value;
 };
 
 const KEYS = new Map<string, readonly [keyof FileSettings, Reader]>([

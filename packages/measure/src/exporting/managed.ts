@@ -1,10 +1,10 @@
 import { invalidArgument, VibeError } from '@vibe/api';
 import { requireOptions, show } from '../common/errors.js';
 import { chunksInTurns, runInTurns } from '../common/steps.js';
-import type { MeasureFactory } from '../measure-factory.js';
 import { readingOf } from '../points/figures.js';
 import type { Point } from '../points/point.js';
 import type { Registry } from '../points/registry.js';
+import type { MeasurePoint } from '../points/types.js';
 import { buildReport, type ReportSource } from '../reports/build-report.js';
 import { displayException } from '../reports/display.js';
 import { renderReport } from '../reports/render.js';
@@ -22,8 +22,18 @@ export interface ManagedBean {
   readonly description: BeanDescription;
 }
 
+/** What the beans need of a `MeasureFactory`. */
+interface Factory {
+  enabled: boolean;
+  priority: number;
+  readonly applicationName: string;
+  snapshotNames(): string[];
+  removeSnapshot(name: string): boolean;
+  point(name: string): MeasurePoint;
+}
+
 export function managedBeans(
-  factory: MeasureFactory,
+  factory: Factory,
   registry: Registry,
   source: () => ReportSource,
   options: ManagedOptions,
@@ -41,7 +51,7 @@ export function managedBeans(
 }
 
 /** What reads every point does so in turns, as a client may ask while the application is busy. */
-function settingsBean(factory: MeasureFactory, registry: Registry, source: () => ReportSource): object {
+function settingsBean(factory: Factory, registry: Registry, source: () => ReportSource): object {
   const report = async (format: ReportFormat | null, options: ReportOptions): Promise<string> => {
     let text = '';
     for await (const chunk of chunksInTurns(renderReport(source(), format || 'text', options))) text += chunk;
@@ -74,7 +84,7 @@ function settingsBean(factory: MeasureFactory, registry: Registry, source: () =>
   };
 }
 
-function pointsBean(factory: MeasureFactory, registry: Registry, source: () => ReportSource): object {
+function pointsBean(factory: Factory, registry: Registry, source: () => ReportSource): object {
   const find = async (text: string | null): Promise<object[]> => {
     const filter = (name: string): boolean => name.includes(text ?? '');
     const { rows } = await runInTurns(buildReport(source(), { filter, priority: -Number.MAX_VALUE }));

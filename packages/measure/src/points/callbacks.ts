@@ -1,7 +1,10 @@
-import { type Handle, handleOf, invalidArgument, reportError } from '@vibe/api';
+import { type Handle, handleOf, invalidArgument } from '@vibe/api';
+import { reportFailureOnce } from '../common/slips.js';
 import type { Timing } from './types.js';
 
 const SOURCE = 'An onMeasure callback';
+/** Sums and squares of longer durations would overflow, and end as NaN. */
+const LONGEST_MS = Number.MAX_SAFE_INTEGER;
 
 export class Callbacks {
   isEmpty = true;
@@ -19,7 +22,7 @@ export class Callbacks {
     });
   }
 
-  /** The duration as the callbacks leave it. One that fails is reported, and changes nothing. */
+  /** The duration as the callbacks leave it. One that fails is reported once, and changes nothing. */
   adjust(name: string, measured: number): number {
     // A callback that itself runs measured code must not start a loop.
     if (this.#isCalling) return measured;
@@ -29,13 +32,14 @@ export class Callbacks {
       try {
         const timing = { name, duration };
         const result = callback(timing);
-        if (result instanceof Promise) result.catch((error) => reportError(error, SOURCE));
-        if (!Number.isFinite(timing.duration) || timing.duration < 0) {
-          throw invalidArgument('a duration', 'a finite number of 0 or more', timing.duration);
+        if (result instanceof Promise) result.catch((error) => reportFailureOnce(callback, SOURCE, error));
+        const given = timing.duration;
+        if (!Number.isFinite(given) || given < 0 || given > LONGEST_MS) {
+          throw invalidArgument('a duration', `a number from 0 to ${LONGEST_MS}`, given);
         }
-        duration = timing.duration;
+        duration = given;
       } catch (error) {
-        reportError(error, SOURCE);
+        reportFailureOnce(callback, SOURCE, error);
       }
     }
     this.#isCalling = false;

@@ -1,4 +1,5 @@
 import timers from 'node:timers';
+import { inBackground } from '@vibe/api/backend';
 import type { Point } from './point.js';
 import type { Registry } from './registry.js';
 import type { ExceptionHandling, Monitor } from './types.js';
@@ -32,10 +33,11 @@ export class RunningMonitor implements Monitor {
 
   static #planWatch(): void {
     RunningMonitor.#isWatchPlanned = true;
-    setTimeout(() => {
+    const watch = (): void => {
       RunningMonitor.#isWatchPlanned = false;
       RunningMonitor.#watchYoung();
-    }, GRACE_MS).unref();
+    };
+    inBackground(() => setTimeout(watch, GRACE_MS).unref());
   }
 
   readonly #registry: Registry;
@@ -53,24 +55,22 @@ export class RunningMonitor implements Monitor {
     if (!RunningMonitor.#isWatchPlanned) RunningMonitor.#planWatch();
   }
 
-  stop(): number | undefined {
-    return this.#end() ? this.#registry.finish(this.#point, this.#startedAt) : undefined;
-  }
+  // Arrows, so that they can be handed over as listeners.
+  readonly stop = (): number | undefined =>
+    this.#end() ? this.#registry.finish(this.#point, this.#startedAt) : undefined;
 
-  fail(error?: unknown): void {
+  readonly fail = (error?: unknown): void => {
     if (!this.#end()) return;
     this.#point.leave(performance.now());
     this.#point.recordException(error, this.#registry.exceptionHandling);
-  }
+  };
+
+  readonly [Symbol.dispose] = this.stop;
 
   /** Records a timing and an exception. */
   stopWith(error: unknown, handling: ExceptionHandling | false | undefined): void {
     this.stop();
     if (handling !== false) this.#point.recordException(error, handling ?? this.#registry.exceptionHandling);
-  }
-
-  [Symbol.dispose](): void {
-    this.stop();
   }
 
   /** Returns whether it was still open. */

@@ -1,11 +1,14 @@
 import { reportError, VibeError } from '@vibe/api';
+import { show } from '../common/errors.js';
 import type { NameTest } from '../common/name-filter.js';
+import { reportFailureOnce, reportOnce } from '../common/slips.js';
 import { Callbacks } from './callbacks.js';
 import { Point, type StoredHistory } from './point.js';
 import type { ExceptionHandling } from './types.js';
 import { NO_USER_DATA } from './user-data.js';
 
 const OVERFLOW = '__overflow__';
+const SOURCE = 'Measure points';
 
 /** Told when a point comes or goes. One that is reset goes, and comes again. */
 export interface PointWatcher {
@@ -84,6 +87,17 @@ export class Registry {
     return this.admits(point) ? point : undefined;
   }
 
+  /** JavaScript callers can pass anything, and measuring must not throw. A number, such as a status, is a fair name. */
+  toName(given: unknown): string {
+    if (typeof given === 'string') return given;
+    const name = textOf(given);
+    if (!Number.isFinite(given)) {
+      const message = `a name must be a string, but is of type ${typeof given}, so the point is called ${show(name)}`;
+      reportOnce(this, typeof given, SOURCE, () => new VibeError('VIBE_INVALID_ARGUMENT', message));
+    }
+    return name;
+  }
+
   admits(point: Point): boolean {
     return point.priority >= this.priority && (this.filter === undefined || this.#passesFilter(point));
   }
@@ -113,7 +127,7 @@ export class Registry {
   }
 
   #selectNew(name: string): Point | undefined {
-    if (typeof name !== 'string') return this.select(textOf(name));
+    if (typeof name !== 'string') return this.select(this.toName(name));
     if (this.priority > 0 || !this.#passes(name)) return undefined;
     const point = this.#add(name);
     return point.priority >= this.priority ? point : undefined;
@@ -131,7 +145,7 @@ export class Registry {
     try {
       return this.filter?.(name) ?? true;
     } catch (error) {
-      reportError(error, 'The filter of measure points');
+      reportFailureOnce(this.filter!, 'The filter of measure points', error);
       return true;
     }
   }
@@ -156,12 +170,11 @@ export class Registry {
     if (this.#hasReportedLimit) return point;
     this.#hasReportedLimit = true;
     const message = `the limit of ${this.limit} is reached, so new names share the point ${OVERFLOW}. Use fewer names, or raise the limit`;
-    reportError(new VibeError('VIBE_LIMIT_REACHED', message), 'Measure points');
+    reportError(new VibeError('VIBE_LIMIT_REACHED', message), SOURCE);
     return point;
   }
 }
 
-/** JavaScript callers can pass anything, and measuring must not throw. */
 function textOf(name: unknown): string {
   try {
     return String(name);

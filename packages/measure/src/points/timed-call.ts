@@ -1,12 +1,13 @@
+import { isThenable } from '@vibe/api/backend';
 import { RunningMonitor } from './monitor.js';
 import type { Point } from './point.js';
 import type { Registry } from './registry.js';
 import type { ExceptionHandling } from './types.js';
 
-export function isThenable(value: unknown): value is PromiseLike<unknown> {
-  if (typeof value !== 'object' && typeof value !== 'function') return false;
+/** Never throws. */
+export function hasThen(value: unknown): value is PromiseLike<unknown> {
   try {
-    return typeof (value as Partial<PromiseLike<unknown>> | null)?.then === 'function';
+    return isThenable(value);
   } catch {
     // A strict proxy refuses to be asked for a property that it lacks.
     return false;
@@ -35,7 +36,7 @@ export function timeCall(registry: Registry, point: Point, action: () => unknown
   const startedAt = point.enter();
   try {
     const result = action();
-    if (isThenable(result)) {
+    if (hasThen(result)) {
       const promise = Promise.resolve(result);
       return stopWhenSettled(new RunningMonitor(registry, point, startedAt), promise);
     }
@@ -50,5 +51,5 @@ export function timeCall(registry: Registry, point: Point, action: () => unknown
 /** Gives what `timeCall` gives, so that a switch changes no type: a thenable still starts, and becomes a promise. */
 export function untimedCall(action: () => unknown): unknown {
   const result = action();
-  return isThenable(result) ? Promise.resolve(result) : result;
+  return hasThen(result) ? Promise.resolve(result) : result;
 }

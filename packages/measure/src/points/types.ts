@@ -58,10 +58,10 @@ export interface MeasurePoint {
 
 /** One running measurement. Only its first `stop()` or `fail()` counts, and `using` stops it too. */
 export interface Monitor extends Disposable {
-  /** Returns the milliseconds that it recorded, if any. */
-  stop(): number | undefined;
-  /** Ends it with an exception and no timing. */
-  fail(error?: unknown): void;
+  /** Returns the milliseconds that it recorded, if any. It can be handed over as a listener. */
+  stop(this: void): number | undefined;
+  /** Ends it with an exception and no timing. It can be handed over as a listener. */
+  fail(this: void, error?: unknown): void;
 }
 
 export interface Timing {

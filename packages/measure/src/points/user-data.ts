@@ -1,5 +1,6 @@
-import { invalidArgument, reportError, VibeError } from '@vibe/api';
+import { invalidArgument, VibeError } from '@vibe/api';
 import { show } from '../common/errors.js';
+import { reportFailureOnce } from '../common/slips.js';
 
 export type UserData = Readonly<Record<string, unknown>>;
 
@@ -11,7 +12,8 @@ export const NO_USER_DATA: UserData = Object.freeze({});
 export function toUserData(given: unknown): UserData {
   if (Object.prototype.toString.call(given) !== '[object Object]')
     throw invalidArgument('User data', 'a plain object', given);
-  const json = JSON.stringify(given);
+  const json = JSON.stringify(given) as string | undefined;
+  if (!json?.startsWith('{')) throw invalidArgument("What the user data's toJSON() gives", 'an object', json);
   if (json.length > LONGEST_JSON) {
     const message = `User data may take ${LONGEST_JSON} characters as JSON, but this takes ${json.length}`;
     throw new VibeError('VIBE_LIMIT_REACHED', message);
@@ -29,7 +31,7 @@ export function setUserData(owner: Owner, given: unknown): void {
   try {
     owner.userData = toUserData(given);
   } catch (error) {
-    reportError(error, `The point ${show(owner.name)} keeps its old user data`);
+    reportFailureOnce(owner, `The point ${show(owner.name)} keeps its old user data`, error);
   }
 }
 

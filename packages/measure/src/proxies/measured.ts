@@ -2,7 +2,8 @@ import { invalidArgument } from '@vibe/api';
 import { requireOptions } from '../common/errors.js';
 import { measure, type MeasureFactory, registryOf } from '../measure-factory.js';
 import type { Registry } from '../points/registry.js';
-import { decoratedMethods, disguise, timedMethod, type Method } from './timed-method.js';
+import { disguise, type Method } from './disguise.js';
+import { decoratedMethods, timedMethod } from './timed-method.js';
 import { type CheckedOptions, checkOptions, classNameOf, type MonitorOptions } from './options.js';
 
 export interface MeasuredOptions extends MonitorOptions {
@@ -51,9 +52,15 @@ function decorate(registry: Registry, options: CheckedOptions, [target, second, 
 
   // A standard decorator is not told its class, so that is looked up at the first call.
   const nameFor = (self: unknown): string =>
-    options.name ?? pointName(classNameOf(context ? ownerOf(self, key, wrapper) : target), key);
+    options.name ?? pointName(context ? declaringClassName(self, key, wrapper) : classNameOf(target), key);
   const wrapper = wrap(registry, options, method as Method, nameFor);
-  return context ? wrapper : { ...descriptor, value: wrapper };
+  if (context) return wrapper;
+  // The next decorator may look at the class instead of the descriptor, and must find the same function there.
+  if (Object.getOwnPropertyDescriptor(target, key)?.value === method) {
+    Reflect.defineProperty(target as object, key, { value: wrapper });
+  }
+  // Helpers that combine decorators, such as NestJS's applyDecorators, ignore what each returns.
+  return Reflect.set(descriptor!, 'value', wrapper) ? descriptor : { ...descriptor, value: wrapper };
 }
 
 function measureClass(registry: Registry, options: CheckedOptions, type: { readonly prototype: unknown }): void {
@@ -71,9 +78,12 @@ function measureClass(registry: Registry, options: CheckedOptions, type: { reado
 
 function wrap(registry: Registry, options: CheckedOptions, method: Method, nameFor: (self: unknown) => string): Method {
   const timed = timedMethod(registry, method, nameFor, options.exceptions);
-  function wrapper(this: unknown, ...args: unknown[]): unknown {
-    return Reflect.apply(registry.enabled ? timed : method, this, args);
-  }
+  // Written as a method, so that like one it has no `prototype`.
+  const { measuredMethod: wrapper }: Record<'measuredMethod', Method> = {
+    measuredMethod(...args) {
+      return Reflect.apply(registry.enabled ? timed : method, this, args);
+    },
+  };
   decoratedMethods.set(wrapper, registry);
   return disguise(wrapper, method);
 }
@@ -81,6 +91,15 @@ function wrap(registry: Registry, options: CheckedOptions, method: Method, nameF
 function pointName(className: string, key: string | symbol): string {
   if (typeof key === 'symbol') return `${className}#[${key.description}]`;
   return `${className}#${key.replace(/^#/, '')}`;
+}
+
+function declaringClassName(self: unknown, key: string | symbol, wrapper: Method): string {
+  try {
+    return classNameOf(ownerOf(self, key, wrapper));
+  } catch {
+    // A method can be called on anything, even on a proxy that refuses every question.
+    return 'Object';
+  }
 }
 
 /** The prototype or class that declares the method. If another decorator has wrapped it, the first with its key. */

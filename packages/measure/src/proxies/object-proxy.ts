@@ -1,7 +1,8 @@
 import { invalidArgument } from '@vibe/api';
 import { requireOptions } from '../common/errors.js';
 import type { Registry } from '../points/registry.js';
-import { decoratedMethods, disguise, isAsyncFunction, timedMethod, type Method } from './timed-method.js';
+import { copyMetadata, disguise, type Method } from './disguise.js';
+import { decoratedMethods, isAsyncFunction, timedMethod } from './timed-method.js';
 import { type CheckedOptions, checkOptions, classNameOf, type MonitorOptions } from './options.js';
 
 type Key = string | symbol;
@@ -50,6 +51,7 @@ class Members {
       set: (_, key, value, receiver) => this.#set(key, value, receiver),
     });
     objectsByProxy.set(this.proxy, object);
+    copyMetadata(object, this.proxy);
   }
 
   #get(target: object, key: Key, receiver: unknown): unknown {

@@ -2,12 +2,11 @@ import { types } from 'node:util';
 import { RunningMonitor } from '../points/monitor.js';
 import type { Point } from '../points/point.js';
 import type { Registry } from '../points/registry.js';
-import { isThenable, stopWhenSettled } from '../points/timed-call.js';
+import { hasThen, stopWhenSettled } from '../points/timed-call.js';
 import type { ExceptionHandling } from '../points/types.js';
+import type { Method } from './disguise.js';
 
 type Handling = ExceptionHandling | false | undefined;
-
-export type Method = (this: unknown, ...args: unknown[]) => unknown;
 
 /** What `@measured` made, and for whose points, so that no call is counted twice. */
 export const decoratedMethods = new WeakMap<Method, Registry>();
@@ -46,7 +45,7 @@ export function timedMethod(
       new RunningMonitor(registry, point, startedAt).stopWith(error, handling);
       throw error;
     }
-    if (isThenable(result) && types.isPromise(result)) {
+    if (hasThen(result) && types.isPromise(result)) {
       return follow(new RunningMonitor(registry, point, startedAt), result, handling);
     }
     registry.finish(point, startedAt);
@@ -71,17 +70,4 @@ function watchSettling(monitor: RunningMonitor, promise: Promise<unknown>, handl
     monitor.stop();
   }
   return promise;
-}
-
-/** Gives a wrapper the name, length and properties of its method, which frameworks read and write. */
-export function disguise(wrapper: Method, method: Method): Method {
-  Object.setPrototypeOf(wrapper, new Proxy(method, { set: (_, key, value) => Reflect.set(method, key, value) }));
-  Reflect.deleteProperty(wrapper, 'name');
-  Reflect.deleteProperty(wrapper, 'length');
-  wrapper.prototype = method.prototype as unknown;
-  return Object.defineProperty(wrapper, 'toString', {
-    value: () => method.toString(),
-    configurable: true,
-    writable: true,
-  });
 }

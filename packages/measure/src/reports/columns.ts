@@ -1,7 +1,7 @@
 import type { Report, ReportRow } from './types.js';
 
-/** `added` is a difference of counts, `addedTime` one of times, and `change` a percentage. */
-export type ColumnKind = 'count' | 'time' | 'added' | 'addedTime' | 'change';
+/** `added` is a difference of counts, `addedTime` one of times, `change` a percentage, and `date` an instant. */
+export type ColumnKind = 'count' | 'time' | 'added' | 'addedTime' | 'change' | 'date' | 'priority';
 
 export interface Column {
   /** Its heading in CSV. */
@@ -36,7 +36,6 @@ function change(key: Compared): Column {
 }
 
 const PLAIN: readonly Column[] = [
-  figure('priority', 'count'),
   figure('accessCount', 'count', 'Count'),
   figure('total', 'time', 'Total'),
   figure('average', 'time', 'Average'),
@@ -55,7 +54,6 @@ const PLAIN: readonly Column[] = [
 ];
 
 const COMPARISON: readonly Column[] = [
-  figure('priority', 'count'),
   figure('accessCount', 'count', 'Count'),
   before('accessCount', 'count'),
   added('accessCount', 'added'),
@@ -73,10 +71,17 @@ const COMPARISON: readonly Column[] = [
   added('exceptionCount', 'added'),
 ];
 
-export function allColumns(report: Report, withDeviation: boolean): readonly Column[] {
+const NOTES: readonly Column[] = [
+  figure('priority', 'priority', 'Priority'),
+  figure('lastActivation', 'date', 'Last activation'),
+];
+
+/** The columns of what was measured. */
+export function figureColumns(report: Report, withDeviation: boolean): readonly Column[] {
   return report.compare === undefined ? PLAIN.filter(({ key }) => withDeviation || key !== 'deviation') : COMPARISON;
 }
 
+/** The columns for people that hold a number. The name comes before them, and the user data after. */
 export function titledColumns(report: Report, withDeviation: boolean): readonly Column[] {
-  return allColumns(report, withDeviation).filter(({ title }) => title !== undefined);
+  return [...figureColumns(report, withDeviation).filter(({ title }) => title !== undefined), ...NOTES];
 }

@@ -1,6 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
 import type { TextSteps } from '../common/steps.js';
-import { allColumns } from './columns.js';
+import { figureColumns } from './columns.js';
 import { displayException } from './display.js';
 import type { Report } from './types.js';
 
@@ -15,16 +15,20 @@ const VALUE = new RegExp(
 const LONGEST_VALUE = 400;
 
 export function* renderCsv(report: Report, withDeviation: boolean): TextSteps {
-  const columns = allColumns(report, withDeviation);
-  yield record(['name', ...columns.map(({ key }) => key), 'lastActivation', 'lastException'], false);
+  const columns = figureColumns(report, withDeviation);
+  yield record(
+    ['name', 'priority', ...columns.map(({ key }) => key), 'lastActivation', 'lastException', 'userData'],
+    false,
+  );
   for (const row of report.rows) {
     const exception = row.exceptions.at(-1);
     yield record([
       asText(row.name),
-      // Rounded to nanoseconds, which also keeps exponents out.
+      round(row.priority),
       ...columns.map((column) => round(column.value(row))),
       row.lastActivation === undefined ? undefined : new Date(row.lastActivation).toISOString(),
       exception && asText(displayException(exception)),
+      Object.keys(row.userData).length === 0 ? undefined : JSON.stringify(row.userData),
     ]);
   }
 }
@@ -38,6 +42,7 @@ function asText(text: string): string {
   return FORMULA.test(text) || (text.length <= LONGEST_VALUE && VALUE.test(text)) ? `'${text}` : text;
 }
 
+/** To nanoseconds, which also keeps exponents out. */
 function round(value: number | undefined): number | undefined {
   return value === undefined ? undefined : Number(value.toFixed(6));
 }

@@ -1,13 +1,15 @@
 import type { RecordedException } from '../points/types.js';
 import type { ColumnKind } from './columns.js';
-import type { Report } from './types.js';
+import type { Report, ReportRow } from './types.js';
 
-const DECIMALS: Readonly<Record<ColumnKind, number>> = { count: 0, added: 0, time: 3, addedTime: 3, change: 1 };
+const DECIMALS = { count: 0, added: 0, time: 3, addedTime: 3, change: 1 };
 const NAMED: Readonly<Record<string, string>> = { '\n': '\\n', '\r': '\\r', '\t': '\\t' };
 
 /** A figure for people, the same in every locale. */
 export function displayNumber(value: number | undefined, kind: ColumnKind): string {
   if (value === undefined) return '-';
+  if (kind === 'date') return displayTime(value);
+  if (kind === 'priority') return String(value);
   const digits = Math.abs(value).toFixed(DECIMALS[kind]);
   const grouped =
     Math.abs(value) < 999 ? digits : digits.replace(/^\d+/, (whole) => whole.replace(/\B(?=(?:\d{3})+$)/g, ','));
@@ -28,8 +30,17 @@ export function displayTime(time: number): string {
   return new Date(time).toISOString().replace(/T(.*)\..*/, ' $1 UTC');
 }
 
+/** A failure that was given as text reads as that text. */
 export function displayException({ name, message }: RecordedException): string {
+  if (name === 'string') return displayText(message);
   return displayText(message === '' ? name : `${name}: ${message}`);
+}
+
+/** Each key with its value, such as `team: shop`. A value that is no text is shown as JSON. */
+export function displayUserData({ userData }: ReportRow): string[] {
+  return Object.entries(userData).map(([key, value]) =>
+    displayText(`${key}: ${typeof value === 'string' ? value : JSON.stringify(value)}`),
+  );
 }
 
 /** What a report shows, in a line. */

@@ -19,9 +19,11 @@ p, time, small, .none { color: var(--faint); }
 h3 small { font-weight: 400; font-size: inherit; margin-left: 8px; }
 table { width: 100%; border-collapse: separate; border-spacing: 0; font-variant-numeric: tabular-nums; }
 th, td { padding: 7px 8px; border-bottom: 1px solid var(--line); text-align: right; white-space: nowrap; }
-th:first-child { text-align: left; }
+th:first-child, .text { text-align: left; }
+.text:last-child { padding-left: 16px; }
+td.text { min-width: 9em; max-width: 24em; }
 tbody th { min-width: 12em; font-weight: 500; }
-tbody th, h3, summary, .exception, pre { white-space: pre-wrap; overflow-wrap: anywhere; }
+tbody th, td.text, h3, summary, .exception, pre { white-space: pre-wrap; overflow-wrap: anywhere; }
 tbody tr:hover, section:target { background: var(--hover); }
 thead th { position: sticky; top: 0; background: var(--page); border-bottom-width: 2px; }
 button { all: unset; cursor: pointer; color: var(--faint); font-weight: 600; }
@@ -47,14 +49,15 @@ const body = document.querySelector('tbody');
 const headings = [...document.querySelectorAll('thead th')];
 const collator = new Intl.Collator(undefined, { numeric: true });
 headings.forEach((heading, column) => heading.addEventListener('click', () => {
-  const ascends = heading.ariaSort ? heading.ariaSort === 'descending' : column === 0;
+  const isText = heading.classList.contains('text');
+  const ascends = heading.ariaSort ? heading.ariaSort === 'descending' : isText;
   const sign = ascends ? 1 : -1;
   for (const other of headings) other.removeAttribute('aria-sort');
   heading.setAttribute('aria-sort', ascends ? 'ascending' : 'descending');
-  const keyOf = (cell) => (column === 0 ? cell.textContent : Number(cell.dataset.value));
+  const keyOf = (cell) => (isText ? cell.textContent : Number(cell.dataset.value));
   const rows = [...body.rows].map((row) => [keyOf(row.cells[column]), row]);
   // Rows with no value go last either way.
-  rows.sort(([a], [b]) => (column === 0 ? sign * collator.compare(a, b) : isNaN(a) - isNaN(b) || sign * (a - b) || 0));
+  rows.sort(([a], [b]) => (isText ? !a - !b || sign * collator.compare(a, b) : isNaN(a) - isNaN(b) || sign * (a - b) || 0));
   body.replaceChildren();
   for (const [, row] of rows) body.append(row);
 }));

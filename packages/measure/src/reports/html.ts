@@ -2,7 +2,14 @@ import { createHash } from 'node:crypto';
 import type { TextSteps } from '../common/steps.js';
 import type { RecordedException } from '../points/types.js';
 import { type Column, titledColumns } from './columns.js';
-import { describeReport, displayException, displayNumber, displayText, displayTime } from './display.js';
+import {
+  describeReport,
+  displayException,
+  displayNumber,
+  displayText,
+  displayTime,
+  displayUserData,
+} from './display.js';
 import { SCRIPT, STYLE } from './html-assets.js';
 import type { Report, ReportRow } from './types.js';
 
@@ -26,19 +33,27 @@ export function* renderHtml(report: Report, withDeviation: boolean): TextSteps {
 <h1>${title}</h1>
 <p>${escapeHtml(describeReport(report))}</p>
 <table>
-<thead><tr><th scope="col"><button>Name</button></th>${columns.map(headingOf).join('')}</tr></thead>
+<thead><tr>${textHeading('Name')}${columns.map(headingOf).join('')}${textHeading('User data')}</tr></thead>
 <tbody>
 `;
   const largestTotal = report.rows[0]?.total || 1;
   for (const [index, row] of report.rows.entries()) {
     const cells = columns.map((column) => cellOf(column, row, index, largestTotal));
-    yield `<tr><th scope="row">${escapeHtml(displayText(row.name))}</th>${cells.join('')}</tr>\n`;
+    yield `<tr><th scope="row">${escapeHtml(displayText(row.name))}</th>${cells.join('')}${userDataOf(row)}</tr>\n`;
   }
   yield '</tbody>\n</table>\n';
   if (report.rows.some(({ exceptions }) => exceptions.length > 0)) yield '<h2>Exceptions</h2>\n';
   for (const [index, row] of report.rows.entries())
     yield row.exceptions.length > 0 ? exceptionsOf(row, index) : undefined;
   yield `<script>${SCRIPT}</script>\n</body>\n</html>\n`;
+}
+
+function textHeading(title: string): string {
+  return `<th scope="col" class="text"><button>${title}</button></th>`;
+}
+
+function userDataOf(row: ReportRow): string {
+  return `<td class="text">${escapeHtml(displayUserData(row).join('\n'))}</td>`;
 }
 
 function headingOf({ key, title }: Column): string {
@@ -59,7 +74,7 @@ function cellOf(column: Column, row: ReportRow, index: number, largestTotal: num
 }
 
 function toneOf({ key, kind }: Column, value: number): string | undefined {
-  if (value === 0) return 'none';
+  if (value === 0 || kind === 'date') return 'none';
   if (kind === 'change' && Math.abs(value) >= NOTABLE_PERCENT) return value > 0 ? 'bad' : 'good';
   return key === 'exceptionCount' || key === 'deathCount' ? 'bad' : undefined;
 }
