@@ -3,7 +3,10 @@ import type { Point } from '../points/point.js';
 import type { PointWatcher, Registry } from '../points/registry.js';
 import { PointSeries } from './point-series.js';
 
-/** One family for all the exports of a factory, which exists only while there is one. */
+/**
+ * One family for all the exports of a factory. Its members outlive an export, because each knows what the backends
+ * have been sent, should the points be exported again.
+ */
 export class PointFamily implements PointWatcher {
   readonly #registry: Registry;
   // The points have a limit of their own.
@@ -30,17 +33,16 @@ export class PointFamily implements PointWatcher {
     }
     return handleOf(() => {
       exported.remove();
-      if (--this.#exports > 0) return;
-      this.#registry.watcher = undefined;
-      for (const point of this.#registry.allAwake()) this.remove(point);
+      this.#exports--;
     });
   }
 
   add(point: Point): void {
-    this.#family.withValues(point.name);
+    if (this.#exports > 0) this.#family.withValues(point.name);
   }
 
   remove(point: Point): void {
+    point.series?.end();
     this.#family.remove({ name: point.name });
     point.series = undefined;
   }

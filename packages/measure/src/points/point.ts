@@ -38,6 +38,8 @@ export interface Series {
   merge(timings: HistogramState): void;
   /** Frees what no backend needs any more. */
   shrink(): void;
+  /** The point is about to forget its timings. Backends may take their last sample only later. */
+  end(): void;
 }
 
 /** A point with its histogram as plain data. */
@@ -127,11 +129,15 @@ export class Point {
   }
 
   /** Adds the figures, but for `active`: those monitors ran elsewhere, and would never end here. */
-  add(state: PointState): void {
+  add(state: Omit<History, 'summary'>): void {
     this.usedAt = performance.now();
     this.stored?.recall(this);
     this.#addHistory(state);
     if (state.timings) this.series?.merge(state.timings);
+  }
+
+  addTimings(timings: HistogramState): void {
+    this.add({ ...NO_COUNTS, timings, exceptions: NO_EXCEPTIONS });
   }
 
   reset(): void {
