@@ -74,6 +74,46 @@ describe('a properties file', () => {
   });
 });
 
+describe('a path in a properties file', () => {
+  const pathIn = (value) => read(Buffer.concat([Buffer.from('\nOPTION_WORKINGPATH='), Buffer.from(value)])).workingPath;
+  const r = String.raw;
+
+  test.each([
+    ['D:/数据/данные', 'D:/数据/данные'],
+    ['C:\\\\Übung\\\\Äpfel\\\\', 'C:\\Übung\\Äpfel\\'],
+    [r`\\\\server\\share`, r`\\server\share`],
+    ['C\\:\\\\a\\#1\\\\\\u6570', 'C:\\a#1\\数'],
+    ['gr\\u00f6\\u00dfe\\ 2', 'größe 2'],
+    ['/var/lib/\\\n   shop', '/var/lib/shop'],
+    ['/var/a\\ \\#1', '/var/a #1'],
+    ['/var/C#/100%/می\u200cشود', '/var/C#/100%/می\u200cشود'],
+    [Buffer.from('C:/Übung/ação', 'latin1'), 'C:/Übung/ação'],
+  ])('%s is read', (typed, path) => expect(pathIn(typed)).toBe(resolve(path)));
+
+  test.each([
+    ...[r`C:\Übung\Äpfel`, r`D:\数据`, r`данные\отчёт`, r`C:\_a`, r`C:\.cache`, r`C:\$Data`, r`C:\#1`, r`a\!b`]
+      .concat([r`\\nas\#recycle`, r`C:\\a\é`, 'C:\\uface', '.\\u2024', 'E:\\ ', 'logs\\ ', r`\数据`])
+      .map((typed) => [typed, 'has a single backslash']),
+    ...['E:\\', 'E:\\\nOPTION_DISABLE_DEVIATION=true', 'logs\\\r\n\r\n', 'logs\\\n# note', 'a\\\noption_x true'].map(
+      (typed) => [typed, 'ends in a single backslash'],
+    ),
+    [r`\\server\\share`, 'starts with two backslashes'],
+    ['/var/a # the folder', 'seems to end in a comment'],
+    ['=/var/a', 'starts or ends with a stray separator'],
+    ['“/var/a”', 'must be written without quotes'],
+    ...['~/a', '%TEMP%/a', '${user.home}/a', '$HOME/a'].map((typed) => [typed, 'has a variable']),
+    ['D:/??', 'has lost characters'],
+    ['\u202aC:/a', 'has an invisible character'],
+    // D:/данные in Windows-1251, D:/数据 in GBK, D:/表 in Shift JIS and D:/Łódź in Windows-1250.
+    ...['e4e0ededfbe5', 'cafdbedd', '955c2f61', 'a3f3649f'].map((hex) => [
+      Buffer.from(`443a2f${hex}`, 'hex'),
+      'is neither UTF-8 nor Latin-1',
+    ]),
+  ])('%j is refused: it %s', (typed, problem) => {
+    expect(() => pathIn(typed)).toThrow(`a.properties, line 2: OPTION_WORKINGPATH ${problem}`);
+  });
+});
+
 describe('configure()', () => {
   const AUTO = 'OPTION_CONFIG_AUTOFILE=true\n';
 

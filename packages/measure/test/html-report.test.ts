@@ -25,6 +25,8 @@ function shop() {
   const factory = newFactory();
   record(factory, 'step 10', 1000, 1000);
   record(factory, 'step 9', 9, 9, 482);
+  factory.point('step 10').userData = { team: 'shop' };
+  factory.point('broken').userData = { team: 'mail' };
   factory.start('broken').fail(new TypeError('no template'));
   return factory;
 }
@@ -49,6 +51,8 @@ test('sorts by any column, by mouse or keyboard, with missing values last', asyn
   expect(await names()).toEqual(['step 9', 'step 10', 'broken']);
   await heading('Name').click();
   expect(await names()).toEqual(['broken', 'step 9', 'step 10']);
+  await heading('User data').click();
+  expect(await names()).toEqual(['broken', 'step 10', 'step 9']);
 });
 
 test("leads from a point's count of exceptions to their stacks", async () => {
@@ -62,6 +66,7 @@ test('shows markup in any name or message as text', async () => {
   const markup = '"></title></script></pre><b id="mark">&lt;';
   const factory = newFactory({ applicationName: markup });
   factory.start(markup).fail(Object.assign(new Error(markup), { name: markup }));
+  factory.point(markup).userData = { [markup]: markup };
   factory.takeSnapshot(markup);
   const { page, names, problems } = await open(factory, { snapshot: markup, compare: markup });
   expect([await page.title(), await names(), await page.locator('b').count(), problems]).toEqual([
@@ -70,6 +75,6 @@ test('shows markup in any name or message as text', async () => {
     0,
     [],
   ]);
-  for (const part of ['h1', 'p', 'h3', 'summary', 'pre'])
+  for (const part of ['h1', 'p', 'h3', 'summary', 'pre', 'td.text'])
     expect(await page.locator(part).textContent()).toContain(markup);
 });

@@ -115,6 +115,31 @@ describe('CSV', () => {
   });
 });
 
+describe.each([{}, { snapshot: 'now' }, { compare: 'now' }])('with %j', (options) => {
+  test.each([
+    ['text', /job .* 2\.5 {2}TIME {2}team: pay\\nments, limits: \[1,2\]\n/],
+    ['csv', /"job",2\.5,.*,"TIME",,"\{""team"":""pay\\nments"",""limits"":\[1,2\]\}"\r\n/],
+    ['html', />2\.5<.*>TIME<.*>team: pay\\nments\nlimits: \[1,2\]</],
+    ['json', /"priority":2\.5,"userData":\{"team":"pay\\nments","limits":\[1,2\]\}.*"lastActivation":\d{13}/],
+  ])('%s shows the priority, the last activation and the user data', (format, expected) => {
+    const factory = newFactory();
+    record(factory, 'job', 1);
+    Object.assign(factory.point('job'), { priority: 2.5, userData: { team: 'pay\nments', limits: [1, 2] } });
+    factory.takeSnapshot('now');
+    expect(withoutTimes(factory.report(format, options))).toMatch(expected);
+  });
+});
+
+test.each([
+  ['text', 'TIME  RangeError: boom\n'],
+  ['csv', '"TIME","RangeError: boom"'],
+  ['html', '</time>RangeError: boom<'],
+])('a failure that is given as text reads as that text in %s', (format, expected) => {
+  const factory = newFactory();
+  factory.start('job').fail(String(new RangeError('boom')));
+  expect(withoutTimes(factory.report(format))).toContain(expected);
+});
+
 describe('options', () => {
   test('pick points by name and by priority', () => {
     const factory = shop();
