@@ -18,11 +18,12 @@ p { margin: 2px 0 18px; }
 p, time, small, .none { color: var(--faint); }
 h3 small { font-weight: 400; font-size: inherit; margin-left: 8px; }
 table { width: 100%; border-collapse: separate; border-spacing: 0; font-variant-numeric: tabular-nums; }
-th, td { padding: 7px 8px; border-bottom: 1px solid var(--line); text-align: right; white-space: nowrap; }
+th, td { padding: 7px 6px; border-bottom: 1px solid var(--line); text-align: right; white-space: nowrap; }
 th:first-child, .text { text-align: left; }
 .text:last-child { padding-left: 16px; }
+.date { min-width: 7.5em; white-space: normal; color: var(--faint); }
 td.text { min-width: 9em; max-width: 24em; }
-tbody th { min-width: 12em; font-weight: 500; }
+tbody th { min-width: 10em; font-weight: 500; }
 tbody th, td.text, h3, summary, .exception, pre { white-space: pre-wrap; overflow-wrap: anywhere; }
 tbody tr:hover, section:target { background: var(--hover); }
 thead th { position: sticky; top: 0; background: var(--page); border-bottom-width: 2px; }
@@ -32,7 +33,7 @@ button:focus-visible { outline: 2px solid var(--accent); outline-offset: 3px; }
 [aria-sort=descending] button::after { content: ' \\2193'; }
 [aria-sort=ascending] button::after { content: ' \\2191'; }
 .bar {
-  min-width: 130px; font-weight: 600; print-color-adjust: exact;
+  min-width: 110px; font-weight: 600; print-color-adjust: exact;
   background: linear-gradient(var(--bar), var(--bar)) left center / var(--share) 64% no-repeat;
 }
 .bad, .bad a { color: var(--bad); font-weight: 600; }

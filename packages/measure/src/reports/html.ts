@@ -74,7 +74,8 @@ function cellOf(column: Column, row: ReportRow, index: number, largestTotal: num
 }
 
 function toneOf({ key, kind }: Column, value: number): string | undefined {
-  if (value === 0 || kind === 'date') return 'none';
+  if (kind === 'date') return 'date';
+  if (value === 0) return 'none';
   if (kind === 'change' && Math.abs(value) >= NOTABLE_PERCENT) return value > 0 ? 'bad' : 'good';
   return key === 'exceptionCount' || key === 'deathCount' ? 'bad' : undefined;
 }
