@@ -79,11 +79,12 @@ function measureClass(registry: Registry, options: CheckedOptions, type: { reado
 function wrap(registry: Registry, options: CheckedOptions, method: Method, nameFor: (self: unknown) => string): Method {
   const timed = timedMethod(registry, method, nameFor, options.exceptions);
   // Written as a method, so that like one it has no `prototype`.
-  const { measuredMethod: wrapper }: Record<'measuredMethod', Method> = {
+  const holder: { measuredMethod: Method } = {
     measuredMethod(...args) {
       return Reflect.apply(registry.enabled ? timed : method, this, args);
     },
   };
+  const wrapper = holder.measuredMethod;
   decoratedMethods.set(wrapper, registry);
   return disguise(wrapper, method);
 }
