@@ -21,8 +21,11 @@ import { Registry } from './exports/registry.js';
 import { type Stored, StoredGroup } from './exports/value-group.js';
 import { withLabel } from './exposition/labels.js';
 import { CONTENT_TYPES } from './exposition/syntax.js';
+import { Contribution } from './foreign/contribution.js';
+import { type MetricsRegistry, registryContributor } from './foreign/registries.js';
 import { createHandler, type Handler } from './http/handler.js';
 import { serve } from './http/server.js';
+import { ProcessMetrics } from './process/process-metrics.js';
 import { Turns } from './turns.js';
 
 /** Durations are in milliseconds. */
@@ -31,6 +34,8 @@ export interface Settings {
   readonly host?: string;
   readonly interval: number;
   readonly probeTimeout: number;
+  readonly hasProcessMetrics: boolean;
+  readonly registries: readonly MetricsRegistry[];
 }
 
 type Sampling = Pick<Check, 'start' | 'sampleNow'>;
@@ -45,6 +50,7 @@ export class Backend implements VibeBackend {
   readonly handler: Handler;
   readonly #settings: Settings;
   readonly #registry: Registry;
+  readonly #processMetrics: ProcessMetrics | undefined;
   readonly #turns = new Turns<string>();
   readonly #sampled = new Map<BackendHandle, Sampling>();
   #server: Port | undefined;
@@ -52,7 +58,13 @@ export class Backend implements VibeBackend {
 
   constructor(settings: Settings) {
     this.#settings = settings;
-    this.#registry = new Registry(settings.probeTimeout);
+    this.#processMetrics = settings.hasProcessMetrics ? new ProcessMetrics() : undefined;
+    const registries = settings.registries.map((registry, i) => registryContributor(registry, i + 1));
+    const contributors = this.#processMetrics ? [this.#processMetrics, ...registries] : registries;
+    this.#registry = new Registry(
+      settings.probeTimeout,
+      contributors.map((each) => new Contribution(each)),
+    );
     this.handler = createHandler(this.#registry, () => this.#isStopped);
   }
 
@@ -81,6 +93,7 @@ export class Backend implements VibeBackend {
   async start(): Promise<void> {
     const { port, host } = this.#settings;
     this.#isStopped = false;
+    this.#processMetrics?.start();
     if (port !== undefined) await (this.#server = serve(this.handler, port, host)).opened;
   }
 
@@ -144,6 +157,7 @@ export class Backend implements VibeBackend {
 
   async close(): Promise<void> {
     this.#isStopped = true;
+    this.#processMetrics?.stop();
     await this.#server?.close();
   }
 

@@ -1,5 +1,6 @@
 import { type Duration, invalidArgument, toMilliseconds, type VibeBackend } from '@vibe/api';
 import { Backend, type Settings } from './backend.js';
+import type { MetricsRegistry } from './foreign/registries.js';
 import type { Handler } from './http/handler.js';
 
 /** Serves what is exported for Prometheus to scrape. */
@@ -23,11 +24,15 @@ export interface PrometheusBackendBuilder {
   withInterval(interval: Duration): this;
   /** How long a scrape waits for an async probe. Defaults to 2 seconds. */
   withProbeTimeout(timeout: Duration): this;
+  /** Also serves prom-client's default metrics, under its names, for the dashboards that were made for those. */
+  withProcessMetrics(): this;
+  /** Also serves the series of prom-client's `register`, or of anything with `metrics()`. Call it once for each. */
+  withRegistry(registry: MetricsRegistry): this;
   build(): PrometheusBackend;
 }
 
 class Builder implements PrometheusBackendBuilder {
-  #settings: Settings = { interval: 10_000, probeTimeout: 2000 };
+  #settings: Settings = { interval: 10_000, probeTimeout: 2000, hasProcessMetrics: false, registries: [] };
 
   withPort(port: number | false): this {
     if (port === false) return this.#with({ port: undefined });
@@ -51,6 +56,17 @@ class Builder implements PrometheusBackendBuilder {
 
   withProbeTimeout(timeout: Duration): this {
     return this.#with({ probeTimeout: toMilliseconds(timeout, 'The probe timeout') });
+  }
+
+  withProcessMetrics(): this {
+    return this.#with({ hasProcessMetrics: true });
+  }
+
+  withRegistry(registry: MetricsRegistry): this {
+    if (typeof registry?.metrics !== 'function') {
+      throw invalidArgument('A registry', "an object with metrics(), such as prom-client's register", registry);
+    }
+    return this.#with({ registries: [...new Set([...this.#settings.registries, registry])] });
   }
 
   build(): PrometheusBackend {

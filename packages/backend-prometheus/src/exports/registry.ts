@@ -3,6 +3,7 @@ import { type ExportBacklog, settlesWithin } from '@vibe/api/backend';
 import { Exposition } from '../exposition/exposition.js';
 import type { MetricType } from '../exposition/names.js';
 import type { Format } from '../exposition/syntax.js';
+import type { Contribution } from '../foreign/contribution.js';
 import type { Scrape } from './group.js';
 import type { BucketGroup, SummaryGroup } from './histogram-groups.js';
 import { ProbeGroup } from './probe-group.js';
@@ -29,8 +30,11 @@ export class Registry {
     { readonly group: AnyGroup; readonly type: MetricType; readonly unit?: string }[]
   >();
   readonly #probeTimeout: number;
+  readonly #contributions: readonly Contribution[];
 
-  constructor(probeTimeout: number) {
+  /** The contributions come after the exports, which so keep their names. */
+  constructor(probeTimeout: number, contributions: readonly Contribution[]) {
+    this.#contributions = contributions;
     this.#probeTimeout = probeTimeout;
   }
 
@@ -57,6 +61,11 @@ export class Registry {
     for (const group of [...this.#groups]) {
       const part = group instanceof ProbeGroup ? await group.ask(slice, this.#probeTimeout) : group;
       if ('complete' in part) answers.push(part.complete);
+      parts.push(part);
+    }
+    for (const contribution of this.#contributions) {
+      const part = contribution.ask(this.#probeTimeout);
+      answers.push(part.complete);
       parts.push(part);
     }
     if (answers.length > 0) {

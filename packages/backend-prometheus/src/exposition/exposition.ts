@@ -8,6 +8,7 @@ import { type Format, type Metric, openMetricsHeader, textHeader } from './synta
 const SUFFIXES: Readonly<Record<MetricType, readonly string[]>> = {
   counter: [],
   gauge: [],
+  untyped: [],
   summary: ['_sum', '_count', '_created'],
   histogram: ['_sum', '_count', '_created', '_bucket'],
 };
@@ -75,6 +76,12 @@ export class Exposition<Owner extends Labelled> {
   sectionFor(metric: Metric): Section<Owner> {
     if (this.#latest?.metric !== metric) this.#latest = this.#byName.get(metric.name) ?? this.#open(metric);
     return this.#latest;
+  }
+
+  /** A section for a metric that shares with no other, unless a name that it needs is taken. */
+  newSection(metric: Metric): Section<Owner> | undefined {
+    const section = this.sectionFor(metric);
+    return section.metric === metric ? section : undefined;
   }
 
   async finish(format: Format, slice: TimeSlice): Promise<Buffer[]> {

@@ -78,7 +78,7 @@ function byName([a]: [string, string], [b]: [string, string]): number {
 }
 
 /** Half a surrogate pair is replaced here as UTF-8 would replace it, or two labels could turn equal on the wire. */
-function escapeValue(value: string): string {
+export function escapeValue(value: string): string {
   if (!NEEDS_ESCAPING.test(value)) return value;
   return value
     .replace(/["\\]/g, '\\$&')

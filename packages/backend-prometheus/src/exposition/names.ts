@@ -1,4 +1,4 @@
-export type MetricType = 'counter' | 'gauge' | 'summary' | 'histogram';
+export type MetricType = 'counter' | 'gauge' | 'summary' | 'histogram' | 'untyped';
 
 export interface Unit {
   /** As names have it, or `''` for none. */

@@ -40,14 +40,14 @@ export function textHeader({ name, type, help }: Metric): string {
 
 /**
  * OpenMetrics names a counter without its `_total`, and reserves `_created` beside it. Where another metric
- * has such a name, the counter goes untyped under its full name, which gives the same series.
+ * has such a name, or its own has no `_total`, the counter goes untyped under its full name, which gives the same series.
  */
 export function openMetricsHeader(metric: Metric, isTaken: (name: string) => boolean): string {
   let name = metric.name;
-  let type: string = metric.type;
+  let type: string = metric.type === 'untyped' ? 'unknown' : metric.type;
   if (type === 'counter') {
     const stem = name.slice(0, -'_total'.length);
-    if ([stem, `${stem}_created`, `${stem}_created_total`].some(isTaken)) type = 'unknown';
+    if (!name.endsWith('_total') || [stem, `${stem}_created`, `${stem}_created_total`].some(isTaken)) type = 'unknown';
     else name = stem;
   }
   const unit = metric.unit !== '' && name.endsWith(`_${metric.unit}`) ? `# UNIT ${name} ${metric.unit}\n` : '';

@@ -1,6 +1,6 @@
 import assert from 'node:assert/strict';
 
-const NAME = '[a-zA-Z_]\\w*';
+const NAME = '[a-zA-Z_:][\\w:]*';
 const VALUE = '(?:[^"\\\\\\n]|\\\\["\\\\n])*';
 const LABEL = new RegExp(`(${NAME})="(${VALUE})"`, 'g');
 const NUMBER = '-?\\d+(?:\\.\\d+)?(?:e[+-]\\d+)?|[+-]Inf|NaN';
@@ -11,6 +11,7 @@ const SUFFIXES = {
   gauge: [''],
   counter: [''],
   unknown: [''],
+  untyped: [''],
   summary: ['', '_sum', '_count'],
   histogram: ['_bucket', '_sum', '_count'],
 };
@@ -20,9 +21,10 @@ const idOf = (labels) => JSON.stringify(Object.entries(labels).sort(([a], [b]) =
 
 /**
  * Parses a scrape, and throws on whatever is wrong with it. That includes what promtool and Prometheus
- * let pass: a series or a name that comes twice, and a histogram that contradicts itself.
+ * let pass: a series or a name that comes twice, and a histogram that contradicts itself. With `isForeign`,
+ * names need not follow the conventions that ours do.
  */
-export function parse(text, { openMetrics = false } = {}) {
+export function parse(text, { openMetrics = false, isForeign = false } = {}) {
   const lines = text.split('\n');
   assert.equal(lines.pop(), '', 'no final newline');
   if (openMetrics) assert.equal(lines.pop(), '# EOF');
@@ -39,7 +41,7 @@ export function parse(text, { openMetrics = false } = {}) {
     family[word.toLowerCase()] = rest;
   }
 
-  const names = families.flatMap((family) => checkFamily(family, openMetrics));
+  const names = families.flatMap((family) => checkFamily(family, openMetrics, isForeign));
   assert.equal(new Set(names).size, names.length, `a name comes twice: ${names}`);
   return families;
 }
@@ -54,13 +56,14 @@ function parseSample(line) {
 }
 
 /** Returns the names that the family takes. */
-function checkFamily({ name, type, help, unit, samples }, openMetrics) {
+function checkFamily({ name, type, help, unit, samples }, openMetrics, isForeign) {
   assert.match(help, openMetrics ? /^(?:[^"\\]|\\["\\n])+$/ : /^(?:[^\\]|\\[\\n])+$/);
   if (unit) assert.ok(openMetrics && name.endsWith(`_${unit}`), `${name} lacks its unit`);
   const suffixes = openMetrics && type === 'counter' ? ['_total'] : SUFFIXES[type];
   assert.ok(samples.length > 0, `${name} has no samples`);
   for (const sample of samples) {
     assert.ok(suffixes.map((suffix) => name + suffix).includes(sample.name), `${sample.name} is not of ${name}`);
+    if (isForeign) continue;
     if (type === 'counter') assert.ok(sample.name.endsWith('_total') && sample.value >= 0, `${name} is no total`);
     if (type === 'gauge') assert.ok(!sample.name.endsWith('_total'), `${name} is a gauge`);
   }
