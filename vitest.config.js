@@ -30,7 +30,26 @@ export default defineConfig({
   },
   plugins: [compileWithTypeScript],
   test: {
-    include: ['{packages,examples}/*/test/**/*.test.{ts,js}', 'internal/test/**/*.test.ts', 'test/**/*.test.ts'],
+    projects: [
+      {
+        extends: true,
+        test: {
+          name: 'product',
+          include: ['{packages,examples}/*/test/**/*.test.{ts,js}', '{internal/test,test/repository}/**/*.test.ts'],
+        },
+      },
+      {
+        extends: true,
+        test: {
+          name: 'hosts',
+          include: ['test/{hosts,packaging}/**/*.test.ts'],
+          globalSetup: ['test/support/shared-folder.ts'],
+          // The first test to need an install makes it, and others wait for that.
+          testTimeout: 600_000,
+          hookTimeout: 600_000,
+        },
+      },
+    ],
     setupFiles: ['test/support/seed.ts'],
     // Generous, as many tests start real servers and processes. No test measures speed.
     testTimeout: 60_000,

@@ -13,7 +13,7 @@ import {
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { freePort } from './ports.ts';
-import { findProgram, unpackDebian } from './programs.ts';
+import { findOpenssl, librariesIn, unpackDebian } from './programs.ts';
 import { acceptsConnections, startServerProcess } from './server-process.ts';
 
 /** Accounts that every Debian has, in place of those that installing Postfix would add. */
@@ -32,7 +32,7 @@ export async function startPostfix(settings: string[] = []) {
   const at = (path: string) => join(folder, path);
   chmodSync(folder, 0o755);
   // Its daemons drop their privileges, and may then be unable to enter the checkout.
-  cpSync(join(unpackDebian('postfix'), 'usr'), at('usr'), { recursive: true, verbatimSymlinks: true });
+  cpSync(unpackDebian('postfix'), at('debian'), { recursive: true, verbatimSymlinks: true });
   const makeFolder = (path: string, owner: number) => {
     mkdirSync(at(path), { recursive: true });
     chownSync(at(path), owner, owner);
@@ -43,8 +43,8 @@ export async function startPostfix(settings: string[] = []) {
 
   // As Debian's ssl-cert makes it: self-signed, and for the machine's name.
   const request = 'req -x509 -newkey rsa:2048 -nodes -days 2 -keyout key -out cert -subj /CN=machine.example.test';
-  execFileSync(findProgram('openssl', 'openssl'), request.split(' '), { cwd: folder, stdio: 'pipe' });
-  const stock = (name: string) => readFileSync(at(`usr/share/postfix/${name}`), 'utf8');
+  execFileSync(findOpenssl(), request.split(' '), { cwd: folder, stdio: 'pipe' });
+  const stock = (name: string) => readFileSync(at(`debian/usr/share/postfix/${name}`), 'utf8');
   const main = [
     stock('main.cf.debian'),
     stock('main.cf.tls')
@@ -52,8 +52,8 @@ export async function startPostfix(settings: string[] = []) {
       .replace(/\S*snakeoil\.key/, `smtpd_tls_key_file=${at('key')}`),
     `queue_directory = ${at('queue')}`,
     `data_directory = ${at('data')}`,
-    `daemon_directory = ${at('usr/lib/postfix/sbin')}`,
-    `shlib_directory = ${at('usr/lib/postfix')}`,
+    `daemon_directory = ${at('debian/usr/lib/postfix/sbin')}`,
+    `shlib_directory = ${at('debian/usr/lib/postfix')}`,
     `meta_directory = ${at('etc')}`,
     `maillog_file = ${at('log')}`,
     `maillog_file_prefixes = ${folder}`,
@@ -90,8 +90,8 @@ export async function startPostfix(settings: string[] = []) {
 
   // It is a session of its own, so it ends by itself in case the tests are killed.
   const args = [
-    `LD_LIBRARY_PATH=${at('usr/lib/postfix')}`,
-    at('usr/lib/postfix/sbin/master'),
+    `LD_LIBRARY_PATH=${[at('debian/usr/lib/postfix'), ...librariesIn(at('debian'))].join(':')}`,
+    at('debian/usr/lib/postfix/sbin/master'),
     '-c',
     at('etc'),
     '-s',
