@@ -32,6 +32,27 @@ export default defineConfig(
       '@typescript-eslint/no-unused-vars': ['error', { ignoreUsingDeclarations: true, argsIgnorePattern: '^_' }],
     },
   },
+  {
+    files: ['packages/*/src/**', 'internal/src/**'],
+    rules: {
+      'no-restricted-globals': [
+        'error',
+        ...['setImmediate', 'clearImmediate', 'structuredClone', 'TextEncoder', 'TextDecoder', 'URL'].map((name) => ({
+          name,
+          message: "Jest's jsdom lacks this global, or has its own. Import Node's.",
+        })),
+      ],
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector:
+            'BinaryExpression[operator="instanceof"][right.name=/^(Uint8Array|Array|AggregateError|Error|Date|Map|Promise|RegExp|Set|URL)$/]' +
+            ':not(LogicalExpression[operator="||"]:has(MemberExpression[property.name=/^is[A-Z]/]) > *)',
+          message: "Under Jest, Node's own objects are of other classes. Ask `types` of node:util.",
+        },
+      ],
+    },
+  },
   mayImport(['{packages/*,internal}/src/**'], { values: ['api', 'api/backend'] }),
   mayImport(['packages/api/src/**'], {}),
   mayImport(['packages/console/src/**'], { values: ['api', 'api/backend'], types: ['backend-jmx'] }),

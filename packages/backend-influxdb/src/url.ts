@@ -1,3 +1,4 @@
+import { URL } from 'node:url';
 import { VibeError } from '@vibe/api';
 import { loginIn, withoutSecrets } from './http/urls.js';
 import type { Credentials } from './settings.js';

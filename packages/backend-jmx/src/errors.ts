@@ -1,4 +1,5 @@
 import { VibeError } from '@vibe/api';
+import { isError } from './kinds.js';
 
 /** Each way a request can fail, and the exception that a JVM throws for it. */
 export const JAVA_CLASSES = {
@@ -41,7 +42,7 @@ export function isCausedBy(error: JmxError | undefined, kind: JmxErrorKind): boo
 /** The message of anything that was thrown, even of what cannot be turned into a string. */
 export function messageOf(thrown: unknown): string {
   try {
-    return String(thrown instanceof Error ? thrown.message : thrown);
+    return String(isError(thrown) ? thrown.message : thrown);
   } catch {
     return 'An error that cannot be shown';
   }

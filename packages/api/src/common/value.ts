@@ -107,6 +107,7 @@ function namesOf(object: object): string[] {
  * A list's keys are its indexes, and a `Date` counts as its epoch milliseconds. Whatever is no value is left out.
  */
 export function flatten(value: Reading, separator = '_'): [key: string, value: Scalar][] {
+  /* eslint-disable no-restricted-syntax -- `toValue` has made these dates and sets in this realm. */
   const leaves: [string, Scalar][] = [];
   const visit = (key: string, prefix: string, item: unknown): void => {
     if (isScalar(item)) leaves.push([key, item]);
@@ -116,6 +117,7 @@ export function flatten(value: Reading, separator = '_'): [key: string, value: S
       for (const [name, inner] of parts) visit(prefix + name, prefix + name + separator, inner);
     }
   };
+  /* eslint-enable no-restricted-syntax */
   visit('', '', toValue(value));
   return leaves;
 }

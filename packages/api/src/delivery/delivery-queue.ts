@@ -1,5 +1,6 @@
 import { inspect } from '../common/builtins.js';
 import { toMilliseconds } from '../common/duration.js';
+import { isError } from '../common/shape.js';
 import { invalid, requireFunction } from '../errors/vibe-error.js';
 import { inBackground } from '../time/background.js';
 import { now } from '../time/clock.js';
@@ -193,7 +194,7 @@ export class DeliveryQueue<T> {
       if (outcome?.status !== 'retry') return outcome;
       return { ...outcome, after: toMilliseconds(outcome.after ?? 0, 'The wait for a retry', { allowZero: true }) };
     } catch (error) {
-      return { status: 'retry', reason: error instanceof Error ? error.message : inspect(error) };
+      return { status: 'retry', reason: isError(error) ? error.message : inspect(error) };
     }
   }
 

@@ -1,3 +1,4 @@
+import { isError } from '../common/shape.js';
 import { invalid, VibeError } from '../errors/vibe-error.js';
 import type { Counts } from './counts.js';
 import { Distribution, type HistogramCounts, type Summary } from './distribution.js';
@@ -116,7 +117,7 @@ function countsOf({ hdr, samples }: HistogramState): Counts {
     if (sum !== samples) throw new Error(`it holds ${sum} values, not ${samples}`);
     return counts;
   } catch (cause) {
-    const reason = cause instanceof Error ? cause.message : String(cause);
+    const reason = isError(cause) ? cause.message : String(cause);
     throw new VibeError('VIBE_INVALID_ARGUMENT', `In a histogram's state, hdr is damaged: ${reason}`, { cause });
   }
 }

@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import type { ConnectionOptions } from 'node:tls';
+import { URL } from 'node:url';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { after, inBackground } from '@vibe/api/backend';
@@ -145,5 +146,7 @@ function describe(error: NodeJS.ErrnoException): string {
   if (error.code === 'EPROTO' || error.code === 'ERR_SSL_WRONG_VERSION_NUMBER') {
     return 'the TLS handshake failed; the server may be speaking plain HTTP';
   }
-  return error instanceof AggregateError ? (error.errors as Error[]).map(describe).join(', ') : error.message;
+  return error.name === 'AggregateError'
+    ? ((error as AggregateError).errors as Error[]).map(describe).join(', ')
+    : error.message;
 }

@@ -1,6 +1,7 @@
 import http from 'node:http';
 import https from 'node:https';
 import { isIPv4 } from 'node:net';
+import { URL } from 'node:url';
 import { VibeError } from '@vibe/api';
 import { addressOf, type Login, loginIn, withoutSecrets } from './urls.js';
 

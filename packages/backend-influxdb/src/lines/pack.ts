@@ -29,7 +29,7 @@ export function freePacks(packs: readonly Pack[]): void {
     bytes.length === bytes.buffer.byteLength ? (bytes.buffer as ArrayBuffer) : [],
   );
   try {
-    structuredClone(transfer, { transfer });
+    globalThis.structuredClone?.(transfer, { transfer });
   } catch {
     // Under jsdom there is no such function. The memory is then freed later.
   }

@@ -1,3 +1,5 @@
+import { TextEncoder } from 'node:util';
+
 /** InfluxDB holds 64 KB in a string field. */
 export const LONGEST_STRING_BYTES = 64_000;
 

@@ -1,5 +1,6 @@
 import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
+import { URL } from 'node:url';
 import { VibeError } from '@vibe/api';
 import { targetOf } from '#internal/serving';
 import { excerpt } from '../errors.js';

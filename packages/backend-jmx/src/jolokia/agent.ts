@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { ServerResponse } from 'node:http';
 import { type Handle, reportError } from '@vibe/api';
 import { excerpt, JmxError, messageOf } from '../errors.js';
+import { isError } from '../kinds.js';
 import type { JmxCaller } from '../server/access.js';
 import type { MBeanConnection } from '../server/connection.js';
 import { DELEGATE_NAME } from '../server/delegate.js';
@@ -134,7 +135,7 @@ export function describeFailure(thrown: unknown, options: Options, { role }: Jmx
   if (!(thrown instanceof JmxError)) reportError(thrown, 'Jolokia');
   const error = thrown instanceof JmxError ? thrown : new JmxError('OPERATION_FAILED', messageOf(thrown));
   const type = errorTypeOf(error);
-  const cause = error.cause instanceof Error ? error.cause : undefined;
+  const cause = isError(error.cause) ? error.cause : undefined;
   return {
     status: statusOf(error),
     error_type: type,

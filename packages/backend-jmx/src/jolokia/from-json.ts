@@ -1,3 +1,4 @@
+import { isDate } from '../kinds.js';
 import { parseDate } from '../server/dates.js';
 import { expand, type ElementType, type MBeanType, type TableType } from '../server/types.js';
 import { untag } from './escaping.js';
@@ -31,7 +32,7 @@ export function fromJson(declared: MBeanType, sent: Json | undefined): unknown {
 function scalar(type: ElementType, sent: Json): unknown {
   if (type === 'objectName' && typeof sent === 'string' && /^\{\s*"/.test(sent)) return scalar(type, parseJson(sent));
   if (isJsonObject(sent)) return type === 'objectName' ? sent.objectName : undefined;
-  if (isJsonArray(sent) || sent instanceof Date) return undefined;
+  if (isJsonArray(sent) || isDate(sent)) return undefined;
   const text = sent instanceof ExactNumber ? sent.text : String(sent);
   switch (type) {
     case 'boolean':

@@ -1,9 +1,10 @@
 import { excerpt, JmxError } from '../errors.js';
+import { isDate } from '../kinds.js';
 import { joinPath } from './escaping.js';
 import { isJsonArray, isJsonObject, type Json } from './json.js';
 
 function child(value: Json, key: string): Json | undefined {
-  if (value instanceof Date) return key === 'time' ? value.getTime() : undefined;
+  if (isDate(value)) return key === 'time' ? value.getTime() : undefined;
   if (isJsonArray(value)) return /^\d+$/.test(key) ? value[Number(key)] : undefined;
   return isJsonObject(value) && Object.hasOwn(value, key) ? value[key] : undefined;
 }

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { isDate } from '../kinds.js';
 import { badRequest } from './failure.js';
 
 const MAX_NESTING = 32;
@@ -28,7 +29,7 @@ export function isJsonArray(value: unknown): value is readonly Json[] {
 
 export function isJsonObject(value: unknown): value is JsonObject {
   if (typeof value !== 'object' || value === null) return false;
-  return !(Array.isArray(value) || value instanceof Date || value instanceof ExactNumber);
+  return !(Array.isArray(value) || isDate(value) || value instanceof ExactNumber);
 }
 
 const tooDeep = (): Error => badRequest(`The JSON is nested more than ${MAX_NESTING} levels deep`);

@@ -1,3 +1,4 @@
+import { isDate, isSet } from '../kinds.js';
 import { ObjectName } from '../names/object-name.js';
 import { expand, type MBeanType, type MBeanValue, type TableType } from '../server/types.js';
 import { ExactNumber, isJsonArray, isJsonObject, stringify, type Json, type JsonObject } from './json.js';
@@ -8,7 +9,7 @@ type Style = Pick<Options, 'longsAsStrings' | 'canonicalNaming'>;
 
 /** A value of the MBean server, in the shape that a Jolokia agent gives the matching Java type. */
 export function toJson(declared: MBeanType, value: MBeanValue, style: Style): Json {
-  if (value === null || typeof value === 'boolean' || value instanceof Date) return value;
+  if (value === null || typeof value === 'boolean' || isDate(value)) return value;
   const type = expand(declared);
   if (typeof value !== 'object') {
     const isExact = typeof value === 'bigint' || type === 'decimal';
@@ -19,7 +20,7 @@ export function toJson(declared: MBeanType, value: MBeanValue, style: Style): Js
 
   const shape = typeof type === 'string' ? undefined : type;
   if (shape?.kind === 'table') return tableToJson(shape, value as readonly Row[], style);
-  if (Array.isArray(value) || value instanceof Set) {
+  if (Array.isArray(value) || isSet(value)) {
     const of = shape && 'of' in shape ? shape.of : 'any';
     return Array.from(value as Iterable<MBeanValue>, (element) => toJson(of, element, style));
   }

@@ -1,8 +1,10 @@
 import type { Socket } from 'node:net';
 import { performance } from 'node:perf_hooks';
+import { setImmediate } from 'node:timers';
 import { TLSSocket } from 'node:tls';
 import { reportError } from '@vibe/api';
 import { messageOf } from '../errors.js';
+import { isUint8Array } from '../kinds.js';
 import { Input, type Parser } from '../serialization/input.js';
 import { RUNTIME_EXCEPTION } from '../serialization/jdk.js';
 import { StreamError } from '../serialization/model.js';
@@ -91,7 +93,7 @@ export class Channel implements Peer {
       if (!step.done) return;
       this.#parser = undefined;
       const request = step.value;
-      if (request instanceof Uint8Array) this.#send(request);
+      if (isUint8Array(request)) this.#send(request);
       else if (request) void this.#answer(request);
       else if (!this.#ending) this.#awaitNext();
     } catch (error) {

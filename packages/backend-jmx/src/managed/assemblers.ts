@@ -1,5 +1,6 @@
 import { EventEmitter } from 'node:events';
 import { invalid } from '../errors.js';
+import { isDate } from '../kinds.js';
 import { decoratedMembersOf, describeDecorated } from './decorated.js';
 import type { AttributeDescription, ManagedDescription, OperationDescription } from './description.js';
 import { isDecorated } from './metadata.js';
@@ -24,7 +25,7 @@ function publicNames(object: object): string[] {
 
 /** A client sends plain data, which cannot stand in for an instance of a class. */
 function isScalar(value: unknown): boolean {
-  return ['boolean', 'number', 'bigint', 'string'].includes(typeof value) || value instanceof Date;
+  return ['boolean', 'number', 'bigint', 'string'].includes(typeof value) || isDate(value);
 }
 
 /** Nobody has said that a function which the property comes to hold is a getter, so a read does not call it. */

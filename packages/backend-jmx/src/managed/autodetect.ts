@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import { invalid } from '../errors.js';
+import { isMap } from '../kinds.js';
 import type { Assembler } from './assemblers.js';
 import { checkOptions } from './members.js';
 import { isDecorated } from './metadata.js';
@@ -21,11 +22,8 @@ export type Member = readonly [key: string | undefined, value: unknown];
 /** The members of a record, a module or a `Map` with their keys, or of any other iterable without. */
 export function membersOf(container: object, skippedKeys: ReadonlySet<unknown> = new Set()): Member[] {
   if (!isObject(container)) throw invalid(`Beans come in an object, a Map or an array, not in ${inspect(container)}.`);
-  if (container instanceof Map) {
-    return Array.from(container as Map<unknown, unknown>, ([key, value]) => [
-      typeof key === 'string' ? key : undefined,
-      value,
-    ]);
+  if (isMap(container)) {
+    return Array.from(container, ([key, value]) => [typeof key === 'string' ? key : undefined, value]);
   }
   if (Symbol.iterator in container) return Array.from(container as Iterable<unknown>, (value) => [undefined, value]);
   return Object.keys(container).map((key) => [

@@ -1,3 +1,5 @@
+import { isMap } from '../kinds.js';
+
 export function isObject(value: unknown): value is object {
   return (typeof value === 'object' && value !== null) || typeof value === 'function';
 }
@@ -37,5 +39,5 @@ export function assign(object: object, key: PropertyKey, value: unknown): void {
 export type Named<T> = Readonly<Record<string, T>> | ReadonlyMap<string, T>;
 
 export function entriesOf<T>(named: Named<T>): [string, T][] {
-  return named instanceof Map ? [...(named as ReadonlyMap<string, T>)] : Object.entries(named as Record<string, T>);
+  return isMap(named) ? [...(named as ReadonlyMap<string, T>)] : Object.entries(named as Record<string, T>);
 }

@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import { invalid } from '../errors.js';
+import { isPromise } from '../kinds.js';
 import type { ObjectName } from '../names/object-name.js';
 import type { MBean } from '../server/bean.js';
 import type { Assembler } from './assemblers.js';
@@ -46,7 +47,7 @@ export function isMBean(object: object): object is MBean {
 }
 
 function checkObject(value: unknown): object {
-  if (value instanceof Promise) throw invalid('A promise cannot be managed. Await it, or use MBeanExporter.lazy().');
+  if (isPromise(value)) throw invalid('A promise cannot be managed. Await it, or use MBeanExporter.lazy().');
   if (isObject(value)) return value;
   throw invalid(`Only an object can be managed, not ${inspect(value, { maxStringLength: 50 })}.`);
 }

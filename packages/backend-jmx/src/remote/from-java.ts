@@ -1,5 +1,6 @@
 import { excerpt, JmxError } from '../errors.js';
 import type { Argument } from '../jrmp/calls.js';
+import { isUint8Array } from '../kinds.js';
 import { ObjectName } from '../names/object-name.js';
 import { JavaArray, JavaObject, type JavaValue } from '../serialization/model.js';
 import { deserialize, type Budget } from '../serialization/reader.js';
@@ -66,7 +67,7 @@ function asBytes(value: Received): Buffer {
 }
 
 function writtenValues(object: JavaObject): JavaValue[] {
-  return (object.extras[0] ?? []).filter((content): content is JavaValue => !(content instanceof Uint8Array));
+  return (object.extras[0] ?? []).filter((content): content is JavaValue => !isUint8Array(content));
 }
 
 /** `List.of`, `Set.of` and `Map.of` share one serial form, told apart by a tag. */
@@ -156,7 +157,7 @@ function fromObject(
   if (is(TABULAR_DATA.name)) return pairs(fields.dataMap)?.map(([, row]) => convert(row));
   if (is('java.util.Date')) {
     const time = object.extras[0]?.[0];
-    return time instanceof Uint8Array && time.length === 8 ? new Date(Number(time.readBigInt64BE())) : undefined;
+    return isUint8Array(time) && time.length === 8 ? new Date(Number(time.readBigInt64BE())) : undefined;
   }
   if (is(OBJECT_NAME.name)) return charged(asName(object), (name) => name.canonical.length, budget);
   if (is('java.math.BigInteger')) return charged(bigInteger(object), (number) => number.toString(16).length, budget);

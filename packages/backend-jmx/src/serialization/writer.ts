@@ -1,3 +1,4 @@
+import { isUint8Array } from '../kinds.js';
 import {
   FIRST_HANDLE,
   Flag,
@@ -58,7 +59,7 @@ export class ObjectWriter {
   write(content: Content): void {
     if (content === null) this.#output.u8(Tag.NULL);
     else if (typeof content === 'string') this.#string(content);
-    else if (content instanceof Uint8Array) this.#block(content);
+    else if (isUint8Array(content)) this.#block(content);
     else if (this.#refer(content)) return;
     else if (content instanceof JavaArray) this.#array(content);
     else this.#object(content, true);

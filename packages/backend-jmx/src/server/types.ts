@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import { JmxError } from '../errors.js';
+import { isDate, isSet } from '../kinds.js';
 import { ObjectName } from '../names/object-name.js';
 
 /**
@@ -115,9 +116,9 @@ export function typeOf(value: unknown): MBeanType {
   if (typeof value === 'bigint') return 'bigint';
   if (typeof value === 'string') return 'string';
   if (typeof value !== 'object' || value === null) return 'any';
-  if (value instanceof Date) return 'date';
+  if (isDate(value)) return 'date';
   if (value instanceof ObjectName) return 'objectName';
-  if (value instanceof Set) return `Set<${commonType(value)}>`;
+  if (isSet(value)) return `Set<${commonType(value)}>`;
   return isList(value) ? `${commonType(value)}[]` : 'object';
 }
 
@@ -129,7 +130,7 @@ export function isList(value: unknown): value is Iterable<unknown> {
 function commonType(elements: Iterable<unknown>): ElementType {
   let common: ElementType | undefined;
   for (const element of elements) {
-    if (isList(element) || element instanceof Set) return 'any';
+    if (isList(element) || isSet(element)) return 'any';
     const type = typeOf(element) as ElementType;
     if (type !== (common ??= type)) return 'any';
   }

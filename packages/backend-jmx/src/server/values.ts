@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { isDate, isError, isMap, isSet } from '../kinds.js';
 import { ObjectName } from '../names/object-name.js';
 import { expand, isList, primitiveCode, type CompositeType, type MBeanType, type MBeanValue } from './types.js';
 
@@ -49,7 +50,7 @@ function scalar(type: string, value: unknown): MBeanValue | undefined {
       return typeof text === 'string' && DECIMAL.test(text) ? text : undefined;
     }
     case 'date':
-      if (!(value instanceof Date)) return undefined;
+      if (!isDate(value)) return undefined;
       return Number.isNaN(value.getTime()) ? null : new Date(value);
     default:
       return typeof value === 'string' || value instanceof ObjectName ? ObjectName.parse(value) : undefined;
@@ -75,9 +76,9 @@ class Copier {
       copy = scalar(type, value);
     } else if (type.kind === 'composite') {
       if (isRecord(value)) copy = this.#composite(type, value);
-    } else if (isList(value) || value instanceof Set) {
+    } else if (isList(value) || isSet(value)) {
       const of = type.kind === 'table' ? type.row : type.of;
-      const elements = Array.from(value as Iterable<unknown>, (element) => {
+      const elements = Array.from(value, (element) => {
         if (element == null && (primitiveCode(of) || type.kind === 'table')) throw mismatch(of, element);
         return this.copy(of, element);
       });
@@ -94,14 +95,14 @@ class Copier {
   #untyped(value: NonNullable<unknown>): MBeanValue {
     if (typeof value === 'function' || typeof value === 'symbol') return null;
     if (typeof value !== 'object' || value instanceof ObjectName) return value;
-    if (value instanceof Date) return scalar('date', value) ?? null;
+    if (isDate(value)) return scalar('date', value) ?? null;
     if (this.#ancestors.includes(value)) return '[Circular]';
     if (this.#ancestors.length >= MAX_DEPTH) return '[Too deep]';
     this.#ancestors.push(value);
     const copyOne = (element: unknown): MBeanValue => this.copy('any', element);
     let copy: MBeanValue;
     if (isList(value)) copy = Array.from(value, copyOne);
-    else if (value instanceof Set) copy = new Set(Array.from(value, copyOne));
+    else if (isSet(value)) copy = new Set(Array.from(value, copyOne));
     else copy = Object.fromEntries(dataEntries(value).map(([key, item]) => [key, copyOne(item)]));
     this.#ancestors.pop();
     return copy;
@@ -110,12 +111,12 @@ class Copier {
 
 function isRecord(value: unknown): value is Record<string, unknown> {
   if (typeof value !== 'object' || isList(value)) return false;
-  return !(value instanceof Set || value instanceof Date || value instanceof ObjectName);
+  return !(isSet(value) || isDate(value) || value instanceof ObjectName);
 }
 
 function dataEntries(value: object): [string, unknown][] {
-  if (value instanceof Map) return Array.from(value, ([key, item]) => [String(key), item]);
+  if (isMap(value)) return Array.from(value, ([key, item]) => [String(key), item]);
   const entries: [string, unknown][] = Object.entries(value).filter(([, item]) => typeof item !== 'function');
-  if (!(value instanceof Error)) return entries;
+  if (!isError(value)) return entries;
   return [['name', value.name], ['message', value.message], ['stack', value.stack], ...entries];
 }

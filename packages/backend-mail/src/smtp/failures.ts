@@ -42,7 +42,7 @@ export function refusalsIn(result: unknown): Refusal[] {
 
 export function explain(error: SmtpError): string {
   // A host with several addresses fails with an error that has no message of its own.
-  if (error instanceof AggregateError) return (error.errors as Error[]).map(explain).join(', ');
+  if (error.name === 'AggregateError') return ((error as AggregateError).errors as Error[]).map(explain).join(', ');
   const message = String(error?.message ?? error).trim();
   if (/wrong version number|packet length too long/.test(message)) {
     return 'the server does not start with TLS. For STARTTLS, use withTls({ implicit: false })';

@@ -1,4 +1,4 @@
-import { inspect } from 'node:util';
+import { inspect, types } from 'node:util';
 import { invalidArgument, VibeError } from '@vibe/api';
 
 export function show(value: unknown): string {
@@ -6,7 +6,7 @@ export function show(value: unknown): string {
 }
 
 export function messageOf(error: unknown): string {
-  return error instanceof Error ? error.message : String(error);
+  return types.isNativeError(error) || types.isNativeError(error) ? error.message : String(error);
 }
 
 /** Refuses a misspelt option, which would otherwise do nothing in silence. */

@@ -13,11 +13,11 @@ import { chunksInTurns, type TextSteps } from './steps.js';
 export type Destination = string | URL | NodeJS.WritableStream;
 
 export function isPath(value: unknown): value is string | URL {
-  return (typeof value === 'string' && value !== '') || value instanceof URL;
+  return (typeof value === 'string' && value !== '') || Object.prototype.toString.call(value) === '[object URL]';
 }
 
 export function toPath(path: string | URL): string {
-  return typeof path === 'string' ? path : fileURLToPath(path);
+  return typeof path === 'string' ? path : fileURLToPath(path.href);
 }
 
 export async function writeTo(destination: Destination, text: TextSteps): Promise<void> {

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { invalidArgument } from '@vibe/api';
 
 /** Picks names: those that match a pattern, those in a list, or those for which a function returns true. */
@@ -8,7 +9,7 @@ export type NameTest = (name: string) => boolean;
 export function toNameTest(filter: NameFilter, subject: string): NameTest {
   if (typeof filter === 'function') return (name) => Boolean(filter(name));
   // Unlike test(), search() keeps no state between calls for a pattern with the g flag.
-  if (filter instanceof RegExp) return (name) => name.search(filter) >= 0;
+  if (types.isRegExp(filter)) return (name) => name.search(filter) >= 0;
   if (Array.isArray(filter) && filter.every((name) => typeof name === 'string')) {
     const names = new Set(filter);
     return (name) => names.has(name);

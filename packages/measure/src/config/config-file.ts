@@ -1,6 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { resolve } from 'node:path';
 import { buffer } from 'node:stream/consumers';
+import { types } from 'node:util';
 import { badFile, failedTo } from '../common/errors.js';
 import { Repeat } from '../common/repeat.js';
 import { readSettings } from './property-settings.js';
@@ -42,13 +43,13 @@ export class ConfigFile {
 
   async #poll(): Promise<void> {
     const result = await this.#read().catch((error: Error) => error);
-    const seen = result instanceof Error ? result.message : result.toString('latin1');
+    const seen = types.isNativeError(result) ? result.message : result.toString('latin1');
     // A file that is being saved is missing, empty or cut short for a moment, so a change must last for two looks.
     const hasSettled = seen === this.#seen;
     this.#seen = seen;
     if (!hasSettled || seen === this.#handled || this.#isStopped) return;
     this.#handled = seen;
-    if (result instanceof Error) throw result;
+    if (types.isNativeError(result)) throw result;
     if (result.length === 0) throw badFile(this.#path, undefined, 'the file is empty');
     await this.#use(result);
   }

@@ -1,4 +1,5 @@
 import { isUtf8 } from 'node:buffer';
+import { TextDecoder } from 'node:util';
 import { markedEncoding } from '../common/encoding.js';
 import { badFile } from '../common/errors.js';
 

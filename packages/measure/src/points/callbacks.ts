@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { type Handle, handleOf, invalidArgument } from '@vibe/api';
 import { reportFailureOnce } from '../common/slips.js';
 import type { Timing } from './types.js';
@@ -32,7 +33,7 @@ export class Callbacks {
       try {
         const timing = { name, duration };
         const result = callback(timing);
-        if (result instanceof Promise) result.catch((error) => reportFailureOnce(callback, SOURCE, error));
+        if (types.isPromise(result)) result.catch((error) => reportFailureOnce(callback, SOURCE, error));
         const given = timing.duration;
         if (!Number.isFinite(given) || given < 0 || given > LONGEST_MS) {
           throw invalidArgument('a duration', `a number from 0 to ${LONGEST_MS}`, given);

@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { ownCopyOf } from '../common/own-copy.js';
 import type { RecordedException } from './types.js';
 
 const KEPT_EXCEPTIONS = 5;
@@ -41,5 +42,5 @@ export function latestExceptions(exceptions: readonly RecordedException[]): read
 
 function cut(text: string, length: number): string {
   // Cloned, because a slice keeps the whole string alive.
-  return text.length <= length ? text : structuredClone(`${text.slice(0, length - 1)}…`);
+  return text.length <= length ? text : ownCopyOf(`${text.slice(0, length - 1)}…`);
 }

@@ -1,3 +1,4 @@
+import { types } from 'node:util';
 import { invalidArgument } from '@vibe/api';
 import { requireOptions } from '../common/errors.js';
 import type { Registry } from '../points/registry.js';
@@ -107,7 +108,7 @@ class Members {
       const result: unknown = Reflect.apply(registry.enabled ? timed : callee, self, args);
       if (this !== proxy) return result;
       // A chain of calls stays on the proxy.
-      if (isAsync && result instanceof Promise) return result.then(keepOnProxy);
+      if (isAsync && types.isPromise(result)) return result.then(keepOnProxy);
       return result === object ? proxy : result;
     }
 

@@ -1,5 +1,6 @@
 import { invalidArgument } from '@vibe/api';
 import { show } from '../common/errors.js';
+import { ownCopyOf } from '../common/own-copy.js';
 import { unescapeText } from './format.js';
 
 const NUMBER = /^[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:e[+-]?\d+)?$/i;
@@ -21,7 +22,7 @@ export class Element {
 
   text(key: string): string {
     // Cloned, because the parser's slice would keep a whole chunk of the file in memory.
-    return structuredClone(unescapeText(this.#take(key)));
+    return ownCopyOf(unescapeText(this.#take(key)));
   }
 
   number(key: string, least = 0): number {

@@ -1,3 +1,4 @@
+import { isDate } from '../../kinds.js';
 import type { JmxCaller } from '../../server/access.js';
 import { badRequest } from '../failure.js';
 import { fromJson } from '../from-json.js';
@@ -41,7 +42,7 @@ function like(old: Json, sent: Json): Json {
   if (typeof sent !== 'string' || old === null || typeof old === 'string') return sent;
   const isNumber = typeof old === 'number' || old instanceof ExactNumber;
   if (isNumber && /^-?\d{16,}$/.test(sent)) return new ExactNumber(sent);
-  const type = isNumber ? 'double' : typeof old === 'boolean' ? 'boolean' : old instanceof Date ? 'date' : 'object';
+  const type = isNumber ? 'double' : typeof old === 'boolean' ? 'boolean' : isDate(old) ? 'date' : 'object';
   const converted = fromJson(type, sent) as Json;
   if (typeof converted === 'string')
     throw badRequest(`The value at that path is of type ${type}, and the new one is not`);

@@ -1,5 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import type { Server, Socket } from 'node:net';
+import { setImmediate } from 'node:timers';
 import { inBackground } from '@vibe/api/backend';
 import { isGone } from '#internal/serving';
 import { DATA_HEADERS, drained } from '../../http/respond.js';

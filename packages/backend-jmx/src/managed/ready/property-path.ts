@@ -1,4 +1,5 @@
 import { excerpt, invalid } from '../../errors.js';
+import { isMap } from '../../kinds.js';
 import { findProperty, isObject } from '../objects.js';
 
 const MAX_PATH_LENGTH = 1024;
@@ -43,8 +44,8 @@ export interface Place {
 }
 
 function placeIn(holder: object, key: string): Place | undefined {
-  if (holder instanceof Map) {
-    const map = holder as Map<unknown, unknown>;
+  if (isMap(holder)) {
+    const map = holder;
     const found = [key, /^\d+$/.test(key) ? Number(key) : key].find((candidate) => map.has(candidate));
     if (found !== undefined)
       return { holder, isOwn: true, read: () => map.get(found), write: (value) => map.set(found, value) };

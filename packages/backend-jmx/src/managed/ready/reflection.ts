@@ -1,4 +1,5 @@
 import { excerpt, invalid, messageOf } from '../../errors.js';
+import { isDate, isMap } from '../../kinds.js';
 import type { MBean, MBeanInfo } from '../../server/bean.js';
 import { parseDate } from '../../server/dates.js';
 import type { MBeanValue } from '../../server/types.js';
@@ -56,7 +57,7 @@ function parseData(json: string): unknown {
 }
 
 function isPlainData(value: object): boolean {
-  return Array.isArray(value) || value instanceof Date || (typeof value === 'object' && chainOf(value).length === 1);
+  return Array.isArray(value) || isDate(value) || (typeof value === 'object' && chainOf(value).length === 1);
 }
 
 /** The text as a value of the same kind as the one it replaces, so that a slip cannot turn a number into a string. */
@@ -65,7 +66,7 @@ function parseLike(old: unknown, sent: string | null): unknown {
     throw invalid('That is a method or an instance of a class. Set what it holds.');
   if (sent === null || typeof old === 'string') return sent;
   if (typeof old === 'bigint' && /^-?\d{1,4096}$/.test(sent)) return BigInt(sent);
-  if (old instanceof Date) {
+  if (isDate(old)) {
     const date = parseDate(sent);
     if (Number.isNaN(date.getTime()))
       throw invalid(`${excerpt(sent)} is no date. A right one is 2030-01-31T12:00:00Z.`);
@@ -80,7 +81,7 @@ function parseLike(old: unknown, sent: string | null): unknown {
 function listMembers(value: unknown): string[] {
   if (!isObject(value)) return [];
   const members = new Map<string, string>();
-  for (const key of value instanceof Map ? value.keys() : []) {
+  for (const key of isMap(value) ? value.keys() : []) {
     if (members.size >= MAX_LISTED) break;
     if (typeof key === 'string' || typeof key === 'number') members.set(String(key), String(key));
   }
