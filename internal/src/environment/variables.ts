@@ -1,4 +1,3 @@
-import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { VibeError } from '@vibe/api';
 import { pendingFromPm2 } from './pm2.js';
@@ -19,6 +18,13 @@ export class Variables {
     this.#folder = typeof pending.pm_cwd === 'string' ? pending.pm_cwd : '.';
   }
 
+  /** The names of those that are set, without the prefix. */
+  get names(): string[] {
+    return Object.keys(this.#values)
+      .filter((name) => name.startsWith(this.#prefix) && (this.#values[name] ?? '') !== '')
+      .map((name) => name.slice(this.#prefix.length));
+  }
+
   /** What `use` makes of a variable, if it is set. An empty one counts as unset. */
   read<T>(name: string, use: (text: string) => T): T | undefined {
     const value = this.#values[this.#prefix + name] ?? '';
@@ -37,6 +43,11 @@ export class Variables {
 
   /** The variable, or else the line in the file that the variable with `_FILE` after its name names. */
   secret(name: string): string | undefined {
+    return this.readSecret(name, String);
+  }
+
+  /** What `use` makes of a secret. What it throws must not show the text. */
+  readSecret<T>(name: string, use: (text: string) => T): T | undefined {
     const fromFile = (path: string): string => {
       const bytes = this.#bytesOf(path);
       try {
@@ -45,10 +56,22 @@ export class Variables {
         throw invalid(`${path} ${(error as Error).message}`);
       }
     };
-    return this.read(name, String) ?? this.read(`${name}_FILE`, fromFile);
+    if (this.read(name, String) !== undefined) return this.read(name, use);
+    return this.read(`${name}_FILE`, (path) => use(fromFile(path)));
+  }
+
+  /** Refuses a variable that is set while the one that it goes with is not. */
+  missing(name: string): never {
+    throw invalid(`${this.#prefix}${name} must be set too.`);
   }
 
   #bytesOf(path: string): Buffer {
-    return readFileSync(resolve(this.#folder, path));
+    try {
+      return process.getBuiltinModule('node:fs').readFileSync(resolve(this.#folder, path));
+    } catch (error) {
+      // Node's message quotes the path, which by a common slip is the secret itself.
+      const reason = /^E[A-Z]+: [^,]+/.exec((error as Error).message)?.[0] ?? 'The file cannot be read';
+      throw invalid(`${reason}. Give the path of a file that this process may read.`);
+    }
   }
 }

@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import { type Duration, toMilliseconds, VibeError } from '@vibe/api';
+import { Variables } from '#internal/environment';
 import { parseProxy, type Proxy } from './http/proxy.js';
 import type { Credentials, Destination, InfluxDBTlsOptions, Settings } from './settings.js';
 import { parseUrl } from './url.js';
@@ -34,10 +35,32 @@ export class SettingsBuilder<Backend> {
   #interval: number | undefined;
   #flushTimeout: number | undefined;
   #queueLimit = 500_000;
+  #readsEnvironment = false;
 
   /** @internal */
   constructor(create: (settings: Settings) => Backend) {
     this.#create = create;
+  }
+
+  /** Takes what the `VIBE_INFLUX_` variables set, in place of what earlier calls have. */
+  withEnvironment(env: NodeJS.ProcessEnv = process.env): this {
+    const variables = new Variables('VIBE_INFLUX_', env);
+    const [database, bucket, org, user] = ['DATABASE', 'BUCKET', 'ORG', 'USER'].map((name) =>
+      variables.read(name, String),
+    );
+    this.#readsEnvironment = true;
+    variables.readSecret('URL', (url) => this.withUrl(url));
+
+    if (database && bucket) throw mistake('Set VIBE_INFLUX_DATABASE or VIBE_INFLUX_BUCKET, but not both.');
+    if (org && !bucket) throw mistake('VIBE_INFLUX_ORG needs VIBE_INFLUX_BUCKET.');
+    if (database) this.v1().withDatabase(database).done();
+    if (bucket) this.#destination = { version: 2, bucket, organization: org };
+
+    const hasToken = variables.readSecret('TOKEN', (token) => this.withToken(token));
+    const password = variables.secret('PASSWORD');
+    if (hasToken && user) throw mistake('Set VIBE_INFLUX_TOKEN or VIBE_INFLUX_USER, but not both.');
+    if (password && !user) throw mistake('VIBE_INFLUX_PASSWORD needs VIBE_INFLUX_USER.');
+    return user ? this.withAuthentication(user, password ?? variables.missing('PASSWORD')) : this;
   }
 
   /** The server, such as `http://localhost:8086`. It may have a path prefix, and credentials. */
@@ -152,9 +175,12 @@ export class SettingsBuilder<Backend> {
   }
 
   build(): Backend {
-    if (!this.#server) throw mistake("The InfluxDB backend needs a URL: call withUrl('http://localhost:8086')");
+    if (!this.#server) {
+      const mend = this.#readsEnvironment ? 'set VIBE_INFLUX_URL' : "call withUrl('http://localhost:8086')";
+      throw mistake(`The InfluxDB backend needs a URL: ${mend}`);
+    }
     if (!this.#destination) {
-      const mend = 'call v1().withDatabase(…).done(), v2().withBucket(…).done() or v3().withDatabase(…).done()';
+      const mend = this.#readsEnvironment ? 'set VIBE_INFLUX_DATABASE or VIBE_INFLUX_BUCKET' : 'call v1().withDatabase(…).done(), v2().withBucket(…).done() or v3().withDatabase(…).done()';
       throw mistake(`The InfluxDB backend needs a database or a bucket: ${mend}`);
     }
     if (this.#tls && !this.#server.url.startsWith('https:')) {

@@ -1,6 +1,7 @@
 import { createSecureContext, type TlsOptions } from 'node:tls';
 import { inspect } from 'node:util';
 import { toMilliseconds, type Duration } from '@vibe/api';
+import { applyEnvironment } from './environment.js';
 import { invalid, messageOf } from './errors.js';
 import { checkOrigin } from './http/same-origin.js';
 import { isLoopback, OPEN_UP, type JmxRole } from './server/access.js';
@@ -26,21 +27,35 @@ function checkRole(role: JmxRole, method: string): JmxRole {
 export class JmxBackendBuilder<Backend> {
   readonly #settings: JmxSettings = { port: 9010, host: '127.0.0.1', users: [], intervalMs: 10_000 };
   readonly #create: (settings: JmxSettings) => Backend;
+  #hostFromEnvironment: string | undefined;
 
   /** @internal */
   constructor(create: (settings: JmxSettings) => Backend) {
     this.#create = create;
   }
 
-  /** The port for JConsole and other Java clients. Defaults to 9010; 0 picks a free one, and false serves none. */
-  withPort(port: number | false): this {
-    this.#settings.port = port === false ? port : checkPort(port, 'withPort()');
+  /** Takes what the `VIBE_JMX_` variables set, in place of what earlier calls have. Their user joins the others. */
+  withEnvironment(env: NodeJS.ProcessEnv = process.env): this {
+    const { host } = this.#settings;
+    applyEnvironment(this, env);
+    if (this.#settings.host !== host) this.#hostFromEnvironment = this.#settings.host;
     return this;
   }
 
-  /** Serves Jolokia at `/jolokia` on this port. Off by default; 0 picks a free one. */
-  withHttpPort(port: number | false): this {
+  /**
+   * The port for JConsole and other Java clients. Defaults to 9010; 0 picks a free one, and false serves none.
+   * A port that is taken is tried again, unless `retry` is false.
+   */
+  withPort(port: number | false, options?: { readonly retry?: boolean }): this {
+    this.#settings.port = port === false ? port : checkPort(port, 'withPort()');
+    this.#settings.retryPort = options?.retry;
+    return this;
+  }
+
+  /** Serves Jolokia at `/jolokia` on this port. Off by default; 0 picks a free one. `retry` is as in `withPort`. */
+  withHttpPort(port: number | false, options?: { readonly retry?: boolean }): this {
     this.#settings.httpPort = port === false ? undefined : checkPort(port, 'withHttpPort()');
+    this.#settings.retryHttpPort = options?.retry;
     return this;
   }
 
@@ -110,6 +125,10 @@ export class JmxBackendBuilder<Backend> {
   build(): Backend {
     const { host, users, anonymous } = this.#settings;
     if (!isLoopback(host) && users.length === 0 && !anonymous) {
+      if (host === this.#hostFromEnvironment) {
+        const login = 'VIBE_JMX_USER and VIBE_JMX_PASSWORD, or VIBE_JMX_ANONYMOUS=readonly';
+        throw invalid(`VIBE_JMX_HOST: ${host} needs ${login}.`);
+      }
       throw invalid(`On ${host}, anyone who reaches this machine could operate the process. ${OPEN_UP}`);
     }
     return this.#create({ ...this.#settings, users: [...users] });

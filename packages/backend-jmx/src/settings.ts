@@ -6,7 +6,8 @@ export interface JmxSettings {
   port: number | false;
   httpPort?: number;
   /** Whether a port that is taken is tried again. Defaults to true. */
-  retryPorts?: boolean;
+  retryPort?: boolean;
+  retryHttpPort?: boolean;
   publicOrigins?: readonly string[];
   host: string;
   advertised?: { readonly host: string; readonly port?: number };

@@ -2,6 +2,7 @@ import {
   type CheckEvent,
   type Duration,
   type EventKind,
+  EventSeverity,
   flatten,
   PushBackend,
   type Sample,
@@ -11,6 +12,7 @@ import {
   type VibeEvent,
   type Writer,
 } from '@vibe/api';
+import { toSeverity, Variables } from '#internal/environment';
 import type { Fields } from './entry.js';
 import { withFixedTypes } from './fixed-types.js';
 import { isError, toLoggable } from './loggable.js';
@@ -18,6 +20,11 @@ import { type Logger, type Output, outputTo } from './loggers.js';
 import { eventText, labelOf, valueText } from './text.js';
 
 export interface LoggingBackendBuilder {
+  /**
+   * With `VIBE_LOG` set, logs nothing below that severity, and writes to standard error unless it is given a logger.
+   * A sample counts as `INFO`.
+   */
+  withEnvironment(env?: NodeJS.ProcessEnv): this;
   logSamples(): this;
   /** With the changes of every check. The default, where neither this nor `logSamples` is called. */
   logEvents(): this;
@@ -34,8 +41,15 @@ interface Settings {
   samples: boolean;
   events: boolean;
   interval?: number;
+  leastSeverity?: EventSeverity;
   output: Output;
   layOut: (fields: Fields) => Fields;
+}
+
+const SEVERITIES = Object.values(EventSeverity);
+
+function standardError(): Logger {
+  return new (process.getBuiltinModule('node:console').Console)(process.stderr);
 }
 
 /** Writes samples and events as lines for people, or as records for pino and winston. */
@@ -43,12 +57,18 @@ export class LoggingBackend extends PushBackend {
   readonly #settings: Settings;
 
   static builder(): LoggingBackendBuilder {
-    const settings: Settings = { samples: false, events: false, output: outputTo(console), layOut: (fields) => fields };
+    const byDefault = outputTo(console);
+    const settings: Settings = { samples: false, events: false, output: byDefault, layOut: (fields) => fields };
     const set = (change: Partial<Settings>): LoggingBackendBuilder => {
       Object.assign(settings, change);
       return builder;
     };
     const builder: LoggingBackendBuilder = {
+      withEnvironment(env = process.env) {
+        const leastSeverity = new Variables('VIBE_', env).read('LOG', toSeverity);
+        if (!leastSeverity) return builder;
+        return set({ leastSeverity, ...(settings.output === byDefault && { output: outputTo(standardError()) }) });
+      },
       logSamples: () => set({ samples: true }),
       logEvents: () => set({ events: true }),
       withInterval: (interval) => set({ interval: toMilliseconds(interval, 'The interval') }),
@@ -66,7 +86,7 @@ export class LoggingBackend extends PushBackend {
 
   protected override openSamples(target: Target): Writer<Sample<Value>> | undefined {
     const { samples, output, layOut } = this.#settings;
-    if (!samples) return undefined;
+    if (!samples || !this.#logs('INFO')) return undefined;
     const { path, tags, unit } = target;
     const [label, message] = [labelOf(target), labelOf({ path, tags: {} })];
     return {
@@ -88,7 +108,8 @@ export class LoggingBackend extends PushBackend {
     const { path, tags } = target;
     const [label, subject] = [labelOf(target), labelOf({ path, tags: {} })];
     return {
-      write({ time, severity, data, message, isMessageDerived }) {
+      write: ({ time, severity, data, message, isMessageDerived }) => {
+        if (!this.#logs(severity)) return;
         // Good news should not set off whatever watches the log for errors.
         const isGoodNews = kind === 'check' && !(data as CheckEvent).isConditionsMet();
         return output({
@@ -104,5 +125,10 @@ export class LoggingBackend extends PushBackend {
         });
       },
     };
+  }
+
+  #logs(severity: EventSeverity): boolean {
+    const { leastSeverity } = this.#settings;
+    return !leastSeverity || SEVERITIES.indexOf(severity) >= SEVERITIES.indexOf(leastSeverity);
   }
 }

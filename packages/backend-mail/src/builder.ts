@@ -1,17 +1,19 @@
 import { isIP } from 'node:net';
 import { type Duration, EventSeverity, invalidArgument, toMilliseconds } from '@vibe/api';
+import { toList, toSeverity, Variables } from '#internal/environment';
 import { type Address, parseAddress } from './address.js';
 import { rankOf } from './alerts/alert.js';
 import { mistake } from './mistake.js';
 import { compileSubject } from './rendering/subject.js';
 import type { MailTlsOptions, MailTransport, RateLimit, Settings, SmtpServer } from './settings.js';
 import { defaultClientName, parseClientName } from './smtp/client-name.js';
+import { parseSmtpUrl } from './smtp/url.js';
 
 const HOST_NAME = /^[\p{L}\p{M}\p{N}_.-]+$/u;
 
 export class SettingsBuilder<Backend> {
   readonly #create: (settings: Settings) => Backend;
-  readonly #recipients: string[] = [];
+  #recipients: string[] = [];
   #sender: string | undefined;
   #server: Pick<SmtpServer, 'host' | 'port'> | undefined;
   #login: SmtpServer['login'];
@@ -23,10 +25,30 @@ export class SettingsBuilder<Backend> {
   #rateLimit: RateLimit = { mails: 10, periodMs: 60_000 };
   #dailyLimit = 200;
   #flushTimeout = 10_000;
+  #readsEnvironment = false;
 
   /** @internal */
   constructor(create: (settings: Settings) => Backend) {
     this.#create = create;
+  }
+
+  /** Takes what the `VIBE_MAIL_` variables set, in place of what earlier calls have. */
+  withEnvironment(env: NodeJS.ProcessEnv = process.env): this {
+    const variables = new Variables('VIBE_MAIL_', env);
+    const checked = (address: string): string => (parseAddress(address, 'An address'), address);
+    this.#readsEnvironment = true;
+    variables.readSecret('URL', (url) => {
+      const { host, port, login, isSecure } = parseSmtpUrl(url);
+      this.withSmtpServer(host, port);
+      // What was meant for another server must not reach this one.
+      this.#login = login;
+      this.#transport = undefined;
+      if (isSecure) this.withTls({ ...(this.#tls || {}), implicit: true });
+    });
+    variables.read('FROM', (address) => this.withSender(checked(address)));
+    variables.read('TO', (addresses) => (this.#recipients = toList(addresses).map(checked)));
+    variables.read('SEVERITY', (severity) => this.withMinimumSeverity(toSeverity(severity)));
+    return this;
   }
 
   /** `'app@example.org'`, or `'Shop <app@example.org>'`. */
@@ -129,7 +151,7 @@ export class SettingsBuilder<Backend> {
   }
 
   build(): Backend {
-    if (this.#sender === undefined) throw mistake('The mail backend needs a sender: call withSender()');
+    if (this.#sender === undefined) throw this.#lacks('a sender', 'withSender()', 'FROM');
     const sender = parseAddress(this.#sender, 'The sender');
     return this.#create({
       sender,
@@ -143,15 +165,20 @@ export class SettingsBuilder<Backend> {
     });
   }
 
+  #lacks(what: string, method: string, variable: string): Error {
+    const mend = this.#readsEnvironment ? `set VIBE_MAIL_${variable}` : `call ${method}`;
+    return mistake(`The mail backend needs ${what}: ${mend}`);
+  }
+
   #distinctRecipients(): Address[] {
-    if (this.#recipients.length === 0) throw mistake('The mail backend needs a recipient: call addRecipient()');
+    if (this.#recipients.length === 0) throw this.#lacks('a recipient', 'addRecipient()', 'TO');
     const all = this.#recipients.map((text) => parseAddress(text, 'A recipient'));
     return [...new Map(all.map((recipient) => [recipient.address.toLowerCase(), recipient])).values()];
   }
 
   #route(sender: Address): Settings['route'] {
     if (!this.#transport) {
-      if (!this.#server) throw mistake('The mail backend needs a server: call withSmtpServer() or withTransport()');
+      if (!this.#server) throw this.#lacks('a server', 'withSmtpServer() or withTransport()', 'URL');
       const clientName = this.#clientName ?? defaultClientName(sender);
       return { server: { ...this.#server, clientName, login: this.#login, tls: this.#tls } };
     }

@@ -31,6 +31,7 @@ import { Turns } from './turns.js';
 /** Durations are in milliseconds. */
 export interface Settings {
   readonly port?: number;
+  readonly retryPort?: boolean;
   readonly host?: string;
   readonly interval: number;
   readonly probeTimeout: number;
@@ -91,10 +92,10 @@ export class Backend implements VibeBackend {
   }
 
   async start(): Promise<void> {
-    const { port, host } = this.#settings;
+    const { port, host, retryPort: retry } = this.#settings;
     this.#isStopped = false;
     this.#processMetrics?.start();
-    if (port !== undefined) await (this.#server = serve(this.handler, port, host)).opened;
+    if (port !== undefined) await (this.#server = serve(this.handler, { port, host, retry })).opened;
   }
 
   exportProbe(target: Target, probe: Probe<Value>): BackendHandle {

@@ -1,4 +1,5 @@
 import { type Duration, invalidArgument, toMilliseconds, type VibeBackend } from '@vibe/api';
+import { toBoolean, toHost, toPortOrFalse, Variables } from '#internal/environment';
 import { Backend, type Settings } from './backend.js';
 import type { MetricsRegistry } from './foreign/registries.js';
 import type { Handler } from './http/handler.js';
@@ -16,8 +17,13 @@ export interface PrometheusBackend extends VibeBackend {
 }
 
 export interface PrometheusBackendBuilder {
-  /** Serves `/metrics` on this port, or with 0 on a free one. With false, or without a port, there is no server. */
-  withPort(port: number | false): this;
+  /** Takes what the `VIBE_PROMETHEUS_` variables set, in place of what earlier calls have. */
+  withEnvironment(env?: NodeJS.ProcessEnv): this;
+  /**
+   * Serves `/metrics` on this port, or with 0 on a free one. With false, or without a port, there is no server.
+   * A port that is taken is tried again, unless `retry` is false.
+   */
+  withPort(port: number | false, options?: { readonly retry?: boolean }): this;
   /** Defaults to `127.0.0.1`. A scraper on another machine or in another container needs `0.0.0.0` or `::`. */
   withHost(host: string): this;
   /** How often sampled probes are sampled. Defaults to 10 seconds. */
@@ -34,11 +40,19 @@ export interface PrometheusBackendBuilder {
 class Builder implements PrometheusBackendBuilder {
   #settings: Settings = { interval: 10_000, probeTimeout: 2000, hasProcessMetrics: false, registries: [] };
 
-  withPort(port: number | false): this {
+  withEnvironment(env = process.env): this {
+    const variables = new Variables('VIBE_PROMETHEUS_', env);
+    variables.read('PORT', (port) => this.withPort(toPortOrFalse(port)));
+    variables.read('HOST', (host) => this.withHost(toHost(host)));
+    variables.read('PROCESS_METRICS', (text) => this.#with({ hasProcessMetrics: toBoolean(text) }));
+    return this;
+  }
+
+  withPort(port: number | false, options?: { readonly retry?: boolean }): this {
     if (port === false) return this.#with({ port: undefined });
     const isPort = Number.isInteger(port) && port >= 0 && port <= 65_535;
     if (!isPort) throw invalidArgument('The port', 'a whole number from 0 to 65535', port);
-    return this.#with({ port });
+    return this.#with({ port, retryPort: options?.retry });
   }
 
   withHost(host: string): this {

@@ -1,5 +1,6 @@
 import { inspect } from 'node:util';
 import { type Duration, toMilliseconds, VibeError } from '@vibe/api';
+import { toHost, toPortOrFalse, Variables } from '#internal/environment';
 import type { JmxBackend } from '@vibe/backend-jmx';
 
 const SHORTEST_INTERVAL_MS = 100;
@@ -37,6 +38,7 @@ export class WebConsoleBuilder<Console> {
   readonly #create: (settings: ConsoleSettings) => Console;
   #jmx: JmxBackend | undefined;
   #port: number | undefined;
+  #retryPort: boolean | undefined;
   #host: string | undefined;
   #title = 'Vibe';
   #interval = 2000;
@@ -56,12 +58,24 @@ export class WebConsoleBuilder<Console> {
     return this;
   }
 
-  /** 0 picks a free port. With false, or without one, there is no server, and `handler` is yours to mount. */
-  withPort(port: number | false): this {
+  /** Takes what `VIBE_CONSOLE_PORT` and `VIBE_CONSOLE_HOST` set, in place of what earlier calls have. */
+  withEnvironment(env: NodeJS.ProcessEnv = process.env): this {
+    const variables = new Variables('VIBE_CONSOLE_', env);
+    variables.read('PORT', (port) => this.withPort(toPortOrFalse(port)));
+    variables.read('HOST', (host) => this.withHost(toHost(host)));
+    return this;
+  }
+
+  /**
+   * 0 picks a free port. With false, or without one, there is no server, and `handler` is yours to mount.
+   * A port that is taken is tried again, unless `retry` is false.
+   */
+  withPort(port: number | false, options?: { readonly retry?: boolean }): this {
     if (port !== false && (!Number.isInteger(port) || port < 0 || port > 65_535)) {
       throw invalid(`The console's port must be a whole number from 0 to 65535, not ${inspect(port)}.`);
     }
     this.#port = port === false ? undefined : port;
+    this.#retryPort = options?.retry;
     return this;
   }
 
@@ -108,6 +122,7 @@ export class WebConsoleBuilder<Console> {
           `${interval} ms. Change withHistory() or withInterval().`,
       );
     }
-    return this.#create({ jmx, port: this.#port, host: this.#host, title: this.#title, interval, points });
+    const [port, retryPort, host, title] = [this.#port, this.#retryPort, this.#host, this.#title];
+    return this.#create({ jmx, port, retryPort, host, title, interval, points });
   }
 }

@@ -20,7 +20,7 @@ const NAME = 'Jolokia';
 const CLOSED_ENTRY = { status: 503, error_type: 'java.lang.IllegalStateException', error: CLOSED };
 const METHODS = ['GET', 'HEAD', 'POST'];
 
-type PortSettings = Pick<JmxSettings, 'httpPort' | 'retryPorts'>;
+type PortSettings = Pick<JmxSettings, 'httpPort' | 'retryHttpPort'>;
 
 /** Jolokia over HTTP: mounted in an application's server, on a port of its own, or both. */
 export class JolokiaConnector {
@@ -31,9 +31,9 @@ export class JolokiaConnector {
   #port: GuardedPort | undefined;
   #closed = false;
 
-  constructor(server: MBeanConnection, gate: HttpGate, { httpPort, retryPorts }: PortSettings) {
+  constructor(server: MBeanConnection, gate: HttpGate, { httpPort, retryHttpPort }: PortSettings) {
     this.#agent = new JolokiaAgent(server);
-    this.#settings = { httpPort, retryPorts };
+    this.#settings = { httpPort, retryHttpPort };
     this.#gate = gate;
     this.handler = gate.guard((request, response, caller) => this.#serve(request, response, caller), {
       name: NAME,
@@ -46,7 +46,7 @@ export class JolokiaConnector {
 
   /** Serves `/jolokia` on a port of its own, if one was asked for. */
   async start(): Promise<void> {
-    const { httpPort, retryPorts: retry } = this.#settings;
+    const { httpPort, retryHttpPort: retry } = this.#settings;
     if (httpPort === undefined) return;
     const route = (request: IncomingMessage, response: ServerResponse): void => {
       if (/^\/jolokia(?:[/?]|$)/.test(request.url ?? '')) this.handler(request, response);

@@ -29,7 +29,7 @@ export interface RmiOptions {
   readonly host: string;
   readonly advertised?: { readonly host: string; readonly port?: number };
   readonly tls?: TlsOptions;
-  readonly retryPorts?: boolean;
+  readonly retryPort?: boolean;
 }
 
 const isWildcard = (host: string): boolean => /^[0.:]+$/.test(host);
@@ -46,11 +46,11 @@ export class RmiConnector {
   constructor(
     server: MBeanConnection,
     access: AccessControl,
-    { port, host, advertised, tls, retryPorts }: RmiOptions,
+    { port, host, advertised, tls, retryPort }: RmiOptions,
     { transport = TRANSPORT_LIMITS, logins = LOGIN_LIMITS } = {},
   ) {
     this.#access = access;
-    this.#options = { port, host, advertised, tls, retryPorts };
+    this.#options = { port, host, advertised, tls, retryPort };
     this.#limits = transport;
     this.#logins = new Logins(server, logins);
   }
@@ -70,7 +70,7 @@ export class RmiConnector {
   }
 
   #open(): Port {
-    const { port, host, tls, retryPorts: retry } = this.#options;
+    const { port, host, tls, retryPort: retry } = this.#options;
     const transport = new Transport((header, peer) => this.#dispatch(header, peer), this.#limits, tls);
     return openPort(transport.server, { port, host, retry, name: 'The JMX backend' });
   }

@@ -20,7 +20,8 @@ interface BeanProps {
   inbox: Inbox;
 }
 
-export function Bean({ name, status: { startedAt, mayChange }, every, inbox }: BeanProps): JSX.Element | null {
+export function Bean({ name, status, every, inbox }: BeanProps): JSX.Element | null {
+  const { startedAt, mayChange, mayLogIn, user } = status;
   const options = { every: Math.max(every, DESCRIBE_EVERY_MS), key: String(startedAt) };
   const { value: info, error } = usePoll(() => describe(name), options);
   const [changes, setChanges] = useState(0);
@@ -33,6 +34,12 @@ export function Bean({ name, status: { startedAt, mayChange }, every, inbox }: B
         <h2>{name}</h2>
         <p>{info.desc || info.class}</p>
       </header>
+      {!mayChange && !mayLogIn && user === undefined && (
+        <p role="note">
+          This console is read-only. To unlock it, start the process with <code>VIBE_JMX_USER</code> and{' '}
+          <code>VIBE_JMX_PASSWORD</code>, or call <code>addUser()</code> where your code builds the JMX backend.
+        </p>
+      )}
       {info.attr && <Attributes {...context} infos={info.attr} every={every} changes={changes} />}
       {info.op && <Operations {...context} infos={info.op} />}
       <Notifications

@@ -1,0 +1,23 @@
+import requirePackage from './require.cjs';
+
+interface Packages {
+  '@vibe/backend-influxdb': typeof import('@vibe/backend-influxdb');
+  '@vibe/backend-jmx': typeof import('@vibe/backend-jmx');
+  '@vibe/backend-logging': typeof import('@vibe/backend-logging');
+  '@vibe/backend-mail': typeof import('@vibe/backend-mail');
+  '@vibe/backend-prometheus': typeof import('@vibe/backend-prometheus');
+  '@vibe/console': typeof import('@vibe/console');
+  '@vibe/http': typeof import('@vibe/http');
+}
+
+/** Loads an optional package, at once: the application may make its server in its first lines. */
+export function load<Name extends keyof Packages>(name: Name): Packages[Name] {
+  const { exports, error } = requirePackage(name);
+  if (exports) return exports as Packages[Name];
+  const { code, message } = error as NodeJS.ErrnoException;
+  const [reason = ''] = message.split('\n', 1);
+  const isMissing = reason.includes(name) && (code === 'MODULE_NOT_FOUND' || reason.startsWith('Dynamic require'));
+  throw new Error(
+    isMissing ? `${name} is not installed. Install it as you did @vibe/agent.` : `${name} cannot be loaded: ${reason}`,
+  );
+}

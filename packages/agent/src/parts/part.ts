@@ -1,0 +1,47 @@
+import type { Vibe, VibeBackend } from '@vibe/api';
+import type { Variables } from '#internal/environment';
+
+/** A backend or a source of metrics that the agent can run. Variables are named without `VIBE_`. */
+export interface Part {
+  /** Starts a sentence, as in "Prometheus is off". */
+  readonly title: string;
+  /** The variables that turn it on, by any value but `false`. With none, it always runs. */
+  readonly namedBy: readonly string[];
+  /** Its other variables. */
+  readonly variables: readonly string[];
+  /** Whether it runs while no part that `replacesDefaults` is named. */
+  readonly isDefault?: boolean;
+  readonly replacesDefaults?: boolean;
+  /** Whether it holds what would be lost without a flush at the end. */
+  readonly pushes?: boolean;
+  /** A part that comes earlier in the table, runs with this one, and without which this one does not. */
+  readonly needs?: Part;
+  /** Throws what is wrong. */
+  create(context: Context): Running;
+}
+
+export interface Context {
+  readonly env: NodeJS.ProcessEnv;
+  /** With the prefix `VIBE_`. */
+  readonly variables: Variables;
+  /** The parts that have been made so far. */
+  readonly made: Map<Part, Running>;
+}
+
+export interface Running {
+  readonly backends?: readonly VibeBackend[];
+  /** Called before the application's first line. */
+  attach?(vibe: Vibe): unknown;
+  /** Asked once every backend has tried to start. */
+  places?(): readonly Place[];
+}
+
+/** Where the metrics can be seen. */
+export interface Place {
+  /** Such as "Prometheus on http://127.0.0.1:9464/metrics". */
+  readonly text: string;
+  /** The variable that would open it beyond loopback, if that is not set. */
+  readonly opensWith?: string;
+  /** A sentence for the end of the line. */
+  readonly note?: string;
+}

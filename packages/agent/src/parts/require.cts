@@ -1,0 +1,19 @@
+/* eslint-disable @typescript-eslint/no-require-imports -- Only `require` is both lazy and synchronous. */
+
+/** A bundler takes the packages that are installed, and lets the others be, if each is named in full within a `try`. */
+function requirePackage(name: string): { exports?: unknown; error?: unknown } {
+  try {
+    if (name === '@vibe/backend-influxdb') return { exports: require('@vibe/backend-influxdb') };
+    if (name === '@vibe/backend-jmx') return { exports: require('@vibe/backend-jmx') };
+    if (name === '@vibe/backend-logging') return { exports: require('@vibe/backend-logging') };
+    if (name === '@vibe/backend-mail') return { exports: require('@vibe/backend-mail') };
+    if (name === '@vibe/backend-prometheus') return { exports: require('@vibe/backend-prometheus') };
+    if (name === '@vibe/console') return { exports: require('@vibe/console') };
+    if (name === '@vibe/http') return { exports: require('@vibe/http') };
+    return { error: new Error(`The agent does not know ${name}.`) };
+  } catch (error) {
+    return { error };
+  }
+}
+
+export = requirePackage;
