@@ -55,6 +55,9 @@ export default defineConfig(
   },
   mayImport(['{packages/*,internal}/src/**'], { values: ['api', 'api/backend'] }),
   mayImport(['packages/api/src/**'], {}),
-  mayImport(['packages/agent/src/**'], { values: ['api', 'api/backend'], types: ['backend-[a-z]+', 'console', 'http'] }),
+  mayImport(['packages/agent/src/**'], {
+    values: ['api', 'api/backend'],
+    types: ['backend-[a-z]+', 'console', 'http'],
+  }),
   mayImport(['packages/console/src/**'], { values: ['api', 'api/backend'], types: ['backend-jmx'] }),
 );

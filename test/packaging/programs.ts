@@ -1,5 +1,8 @@
 /** For each package, a program's use of it. `lib` is the package, and `backend` is added to the Vibe. */
 export const USES = {
+  agent: `
+    lib.vibe.export(() => 1).at('answer').done();
+    check = () => lib.vibe.destroy();`,
   'backend-logging': `backend = lib.LoggingBackend.builder().logSamples().build();`,
   'backend-testkit': `backend = new lib.MemoryBackend(); check = () => assert.equal(backend.lastValue('jobs'), 3);`,
   'backend-influxdb': `

@@ -24,7 +24,9 @@ function watch(env: NodeJS.ProcessEnv): Vibe {
   const context: Context = { env, variables, made: new Map() };
   for (const part of chosen) {
     if (part.needs && !context.made.has(part.needs)) continue;
-    const lost = chosen.filter((other) => other.needs === part).map(({ title }) => `, and so is ${title.toLowerCase()}`);
+    const lost = chosen
+      .filter((other) => other.needs === part)
+      .map(({ title }) => `, and so is ${title.toLowerCase()}`);
     const running = attempt(`${part.title} is off${lost.join('')}`, () => part.create(context));
     if (running) context.made.set(part, running);
   }

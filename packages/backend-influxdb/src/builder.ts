@@ -180,7 +180,9 @@ export class SettingsBuilder<Backend> {
       throw mistake(`The InfluxDB backend needs a URL: ${mend}`);
     }
     if (!this.#destination) {
-      const mend = this.#readsEnvironment ? 'set VIBE_INFLUX_DATABASE or VIBE_INFLUX_BUCKET' : 'call v1().withDatabase(…).done(), v2().withBucket(…).done() or v3().withDatabase(…).done()';
+      const mend = this.#readsEnvironment
+        ? 'set VIBE_INFLUX_DATABASE or VIBE_INFLUX_BUCKET'
+        : 'call v1().withDatabase(…).done(), v2().withBucket(…).done() or v3().withDatabase(…).done()';
       throw mistake(`The InfluxDB backend needs a database or a bucket: ${mend}`);
     }
     if (this.#tls && !this.#server.url.startsWith('https:')) {

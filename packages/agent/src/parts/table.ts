@@ -19,7 +19,9 @@ const PROMETHEUS: Part = {
     return {
       backends: [backend],
       places: () =>
-        backend.port ? [{ text: `Prometheus on http://${host ?? '127.0.0.1'}:${backend.port}/metrics`, opensWith }] : [],
+        backend.port
+          ? [{ text: `Prometheus on http://${host ?? '127.0.0.1'}:${backend.port}/metrics`, opensWith }]
+          : [],
     };
   },
 };
