@@ -13,7 +13,8 @@ function createOutside(): AsyncResource {
   for (const key of Object.getOwnPropertySymbols(resource)) {
     if (STORE_KEYS.has(key.description ?? '')) Reflect.set(resource, key, undefined);
   }
-  return resource;
+  // Jest's --detectOpenHandles blames every resource that does not say this.
+  return Object.assign(resource, { hasRef: () => false });
 }
 
 /**

@@ -78,7 +78,7 @@ export class HttpClient {
 
   async #exchange(post: Post): Promise<Answer> {
     const { path, body, signal } = post;
-    signal.throwIfAborted();
+    if (signal.aborted) throw new Error('the request was abandoned');
     if (!this.#route) {
       this.#proxy = this.#options.proxy ?? proxyOfNode(this.#server);
       this.#route = openRoute(this.#server, this.#options.tls, this.#proxy, this.#timeoutMs);

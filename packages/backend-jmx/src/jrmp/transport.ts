@@ -2,6 +2,7 @@ import { createServer, type Server, type Socket } from 'node:net';
 import { performance } from 'node:perf_hooks';
 import { setImmediate } from 'node:timers';
 import { createServer as createTlsServer, type Server as TlsServer, type TlsOptions } from 'node:tls';
+import { every } from '../every.js';
 import type { Dispatcher } from './calls.js';
 import { Channel, type Seat } from './channel.js';
 import type { TransportLimits } from './limits.js';
@@ -45,7 +46,7 @@ export class Transport {
       },
     };
     this.#strangers.set(socket, seat);
-    this.#sweeper ??= setInterval(() => this.#sweep(), Math.min(stalledMs, beforeLogin.idleMs) / 5).unref();
+    this.#sweeper ??= every(Math.min(stalledMs, beforeLogin.idleMs) / 5, () => this.#sweep());
     socket.on('error', () => {}).on('close', () => this.#drop(socket));
     socket.once('data', (first: Buffer) => {
       // Without TLS a handshake fails at its first byte, upon which JConsole tries again in plain.

@@ -1,4 +1,4 @@
-import { createRequire } from 'node:module';
+import Module from 'node:module';
 import * as os from 'node:os';
 import { delimiter, sep } from 'node:path';
 import { performance } from 'node:perf_hooks';
@@ -107,7 +107,8 @@ export function compilationBean(): MBean {
 function loadedModules(): number {
   const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
   const builtIn = moduleLoadList.filter((entry) => entry.startsWith('NativeModule ')).length;
-  return builtIn + Object.keys(createRequire(process.execPath).cache).length;
+  // The same as `require.cache`, at which webpack warns.
+  return builtIn + Object.keys((Module as { _cache?: object })._cache ?? {}).length;
 }
 
 export function classLoadingBean(): MBean {

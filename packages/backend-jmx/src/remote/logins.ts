@@ -1,4 +1,5 @@
 import { performance } from 'node:perf_hooks';
+import { every } from '../every.js';
 import { IO_EXCEPTION, Thrown, type Peer } from '../jrmp/calls.js';
 import { newObjectId } from '../jrmp/stubs.js';
 import type { JmxCaller } from '../server/access.js';
@@ -57,7 +58,7 @@ export class Logins {
       close: () => this.#end(login, false),
     };
     this.#logins.set(login.objectId, login);
-    this.#sweeper ??= setInterval(() => this.#sweep(), idleMs / 10).unref();
+    this.#sweeper ??= every(idleMs / 10, () => this.#sweep());
     return login;
   }
 

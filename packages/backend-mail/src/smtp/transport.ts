@@ -1,3 +1,4 @@
+import { setImmediate } from 'node:timers';
 import { createTransport, type SendMailOptions } from 'nodemailer';
 import type { MailTlsOptions, MailTransport, SmtpServer } from '../settings.js';
 import { openGreetedSocket } from './socket.js';
@@ -24,6 +25,8 @@ export function sendTo({ host, port, clientName, login, tls }: SmtpServer): Send
   const unasked: MailTlsOptions = isThisHost ? { rejectUnauthorized: false } : {};
   const { implicit: secure = tls !== false && port === 465, ...tlsOptions } = tls || unasked;
   return async (mail, onHandedOver) => {
+    // nodemailer needs this global, which only Jest's jsdom lacks.
+    globalThis.setImmediate ??= setImmediate;
     let isAfterHandOver = false;
     const transport = createTransport({
       host,

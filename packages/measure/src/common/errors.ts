@@ -6,7 +6,7 @@ export function show(value: unknown): string {
 }
 
 export function messageOf(error: unknown): string {
-  return types.isNativeError(error) || types.isNativeError(error) ? error.message : String(error);
+  return error instanceof Error || types.isNativeError(error) ? error.message : String(error);
 }
 
 /** Refuses a misspelt option, which would otherwise do nothing in silence. */

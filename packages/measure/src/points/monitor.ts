@@ -1,5 +1,5 @@
 import timers from 'node:timers';
-import { inBackground } from '@vibe/api/backend';
+import { after } from '@vibe/api/backend';
 import type { Point } from './point.js';
 import type { Registry } from './registry.js';
 import type { ExceptionHandling, Monitor } from './types.js';
@@ -37,7 +37,7 @@ export class RunningMonitor implements Monitor {
       RunningMonitor.#isWatchPlanned = false;
       RunningMonitor.#watchYoung();
     };
-    inBackground(() => setTimeout(watch, GRACE_MS).unref());
+    after(GRACE_MS, watch);
   }
 
   readonly #registry: Registry;

@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import { inBackground } from '@vibe/api/backend';
+import { after } from '@vibe/api/backend';
 import { excerpt, JmxError } from '../../errors.js';
 import type { ObjectName } from '../../names/object-name.js';
 import type { MBeanConnection } from '../../server/connection.js';
@@ -15,16 +15,20 @@ const IDLE_MS = 5 * 60_000;
 /** A registered client of notifications. It expires unless it is heard from, or has a stream open. */
 export class NotificationClient {
   readonly #subscriptions = new Map<string, Subscription>();
-  readonly #expiry: NodeJS.Timeout;
+  readonly #onExpiry: () => void;
+  #cancelExpiry: (() => void) | undefined;
   #stream: EventStream | undefined;
   #handles = 0;
 
   constructor(onExpiry: () => void) {
-    this.#expiry = inBackground(() => setTimeout(onExpiry, IDLE_MS).unref());
+    this.#onExpiry = onExpiry;
+    this.#cancelExpiry = after(IDLE_MS, onExpiry);
   }
 
   touch(): void {
-    this.#expiry.refresh();
+    if (!this.#cancelExpiry) return;
+    this.#cancelExpiry();
+    this.#cancelExpiry = after(IDLE_MS, this.#onExpiry);
   }
 
   add(connection: MBeanConnection, name: ObjectName, details: SubscriptionDetails): string {
@@ -69,7 +73,8 @@ export class NotificationClient {
   }
 
   close(): void {
-    clearTimeout(this.#expiry);
+    this.#cancelExpiry?.();
+    this.#cancelExpiry = undefined;
     this.#stream?.close();
     for (const handle of this.#subscriptions.keys()) this.remove(handle);
   }

@@ -3,6 +3,7 @@ import type { Server, Socket } from 'node:net';
 import { setImmediate } from 'node:timers';
 import { inBackground } from '@vibe/api/backend';
 import { isGone } from '#internal/serving';
+import { every } from '../../every.js';
 import { DATA_HEADERS, drained } from '../../http/respond.js';
 import { stringify, type Json } from '../json.js';
 
@@ -43,7 +44,7 @@ export class EventStream {
       if (!this.#busy) response.write(':\n\n');
       onHeartbeat();
     };
-    const timer = inBackground(() => setInterval(tick, TICK_MS).unref());
+    const timer = every(TICK_MS, tick);
     response.once('close', () => clearInterval(timer));
     tick();
     this.wake();
