@@ -8,7 +8,7 @@ function describe(name) {
   const folder = join(root, 'packages', name);
   const manifest = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8'));
   const entries = Object.keys(manifest.exports)
-    .filter((subpath) => subpath !== './package.json')
+    .filter((subpath) => !['./dist/*.js', './package.json'].includes(subpath))
     .map((subpath) => ({ specifier: manifest.name + subpath.slice(1), file: subpath.slice(2) || 'index' }));
   return { name, folder, manifest, entries };
 }

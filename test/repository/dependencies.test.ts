@@ -2,6 +2,7 @@ import { join } from 'node:path';
 import { ESLint } from 'eslint';
 import tseslint from 'typescript-eslint';
 import { expect, test } from 'vitest';
+import { packages } from '../../scripts/packages.js';
 import { repository } from '../support/child.js';
 import { manifestAt, PACKAGES } from '../support/workspace.js';
 
@@ -43,4 +44,20 @@ test.each(manifests)('$name cannot make npm fetch from the public @vibe scope, o
 
 test('the API has one dependency', () => {
   expect(Object.keys(manifestAt(repository, 'packages/api').dependencies)).toEqual(['hdr-histogram-js']);
+});
+
+test.each(packages)('$name exports its entries as the build writes them', ({ manifest, entries }) => {
+  const targets = entries.map(({ file }) => {
+    const module = `./dist/${file}.js`;
+    const conditions = { 'module-sync': module, module, import: module, require: `./dist/${file}.cjs` };
+    return [file === 'index' ? '.' : `./${file}`, conditions];
+  });
+  expect(manifest.exports).toEqual({
+    ...Object.fromEntries(targets),
+    // Lets a user's declarations name any type that they infer. No code loads by it.
+    './dist/*.js': { types: './dist/*.d.ts' },
+    './package.json': './package.json',
+  });
+  const subpaths = entries.map(({ file }) => file).filter((file) => file !== 'index');
+  expect(Object.keys(manifest.typesVersions?.['*'] ?? {})).toEqual(subpaths);
 });
