@@ -1,17 +1,19 @@
 import { cpSync, existsSync } from 'node:fs';
-import { join } from 'node:path';
+import { delimiter, dirname, join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { repository } from '../support/child.js';
 import { freePort } from '../support/ports.js';
+import { findGit } from '../support/programs.js';
+import { UserProject } from '../support/user-project.js';
 import { run } from '../support/workspace.js';
-import { USES } from './programs.js';
-import { UserProject } from './user-project.js';
+import { expectToUse, USES } from './programs.js';
 
 const project = new UserProject();
 
 // From a copy of the working tree, so that changes are tested before they are committed.
 beforeAll(async () => {
+  process.env.PATH += delimiter + dirname(findGit());
   using copy = new UserProject();
   const files = (await run(repository, 'git', 'ls-files', '-z', '--cached', '--others', '--exclude-standard')).split(
     '\0',
@@ -29,7 +31,7 @@ beforeAll(async () => {
 
 afterAll(() => project[Symbol.dispose]());
 
-test.each(Object.keys(USES))('%s runs by import and by require', (name) => project.expectToUse(name));
+test.each(Object.keys(USES))('%s runs by import and by require', (name) => expectToUse(project, name));
 
 test('the agent serves a program that knows nothing of Vibe', async () => {
   const port = await freePort();

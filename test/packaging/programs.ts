@@ -1,3 +1,8 @@
+import { once } from 'node:events';
+import { SMTPServer } from 'smtp-server';
+import { expect } from 'vitest';
+import { runWith } from '../support/workspace.js';
+
 /** For each package, a program's use of it. `lib` is the package, and `backend` is added to the Vibe. */
 export const USES = {
   agent: `
@@ -13,7 +18,7 @@ export const USES = {
     check = () => assert.ok(writes > 0 && backend.stats.read().written > 0);`,
   'backend-mail': `
     backend = lib.MailBackend.builder().withSender('app@example.org').addRecipient('ops@example.org')
-      .withSmtpServer('127.0.0.1', Number(process.argv[2])).build();
+      .withSmtpServer('127.0.0.1', Number(process.env.SMTP_PORT)).build();
     check = () => assert.equal(backend.stats.read().sent, 1);`,
   'backend-prometheus': `
     backend = lib.PrometheusBackend.builder().withPort(0).build();
@@ -50,8 +55,8 @@ export const USES = {
 /** The packages of ours that a program needs beside this one. */
 export const companionsOf = (name) => (name === 'console' ? ['api', 'backend-jmx'] : ['api']);
 
-/** A program that ends by printing "ok", as an ES module or as CommonJS. */
-export function programFor(name, format) {
+/** A program, as an ES module or as CommonJS. `start` is given its async function, and by default prints "ok" after it. */
+export function programFor(name, format, start = (main) => `(${main})().then(() => console.log('ok'));`) {
   const modules = {
     assert: 'node:assert',
     http: 'node:http',
@@ -62,13 +67,12 @@ export function programFor(name, format) {
   };
   const load = ([variable, module]) =>
     format === 'mjs' ? `import * as ${variable} from '${module}';` : `const ${variable} = require('${module}');`;
-  return `
-    ${Object.entries(modules).map(load).join('\n')}
-    (async () => {
+  const main = `async () => {
       const { once } = events;
       const builder = api.Vibe.builder();
       let backend, check;
-      api.onError((error) => { console.error(error); process.exitCode = 1; });
+      const errors = [];
+      api.onError((error) => errors.push(error));
       ${USES[name]}
       const vibe = builder.withBackend(backend).build();
       await vibe.ready();
@@ -81,6 +85,35 @@ export function programFor(name, format) {
       await vibe.flush();
       await check?.();
       await vibe.destroy();
-      console.log('ok');
-    })();`;
+      if (errors.length > 0) throw errors[0];
+    }`;
+  return [...Object.entries(modules).map(load), start(main)].join('\n');
+}
+
+/** Runs a command with a mail server for these programs to send to. */
+export async function runWithMail(folder, command, variables = {}) {
+  const onData = (stream, _, done) => stream.on('end', done).resume();
+  const smtp = new SMTPServer({
+    disabledCommands: ['STARTTLS'],
+    authOptional: true,
+    disableReverseLookup: true,
+    onData,
+  });
+  await once(smtp.listen(0, '127.0.0.1'), 'listening');
+  try {
+    return await runWith({ ...variables, SMTP_PORT: String(smtp.server.address().port) })(folder, ...command);
+  } finally {
+    smtp.close();
+  }
+}
+
+export async function expectToRun(project, file, runner = [process.execPath], variables = {}) {
+  expect((await runWithMail(project.folder, [...runner, file], variables)).stdout, file).toMatch(/^ok$/m);
+}
+
+export async function expectToUse(project, name, runner = undefined, variables = {}) {
+  for (const format of ['mjs', 'cjs']) {
+    project.write(`${name}.${format}`, programFor(name, format));
+    await expectToRun(project, `${name}.${format}`, runner, variables);
+  }
 }

@@ -28,13 +28,16 @@ test('every example compiles against the built packages', { timeout: 300_000 }, 
   const folder = join(repository, '.cache/doc-examples');
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
-  const files = pages.flatMap((page) =>
-    examplesIn(page).map(({ language, code }, i) => {
-      const file = `${page.replaceAll('/', '_')}.${i + 1}.m${language}`;
-      writeFileSync(join(folder, file), code);
-      return file;
-    }),
-  );
+  // The recipes for hosts span several files, and test/hosts runs them.
+  const files = pages
+    .filter((page) => page !== 'docs/hosts.md')
+    .flatMap((page) =>
+      examplesIn(page).map(({ language, code }, i) => {
+        const file = `${page.replaceAll('/', '_')}.${i + 1}.m${language}`;
+        writeFileSync(join(folder, file), code);
+        return file;
+      }),
+    );
   expect(files.length).toBeGreaterThan(pages.length);
   writeFileSync(join(folder, 'givens.d.ts'), GIVENS);
   const compilerOptions = {
@@ -72,7 +75,10 @@ test.each(pages)('the links of %s lead somewhere', (page) => {
 
 test('the README lists every page, and no page sends users to the public @vibe scope', () => {
   expect(docs.filter((name) => !textOf('README.md').includes(`(docs/${name})`))).toEqual([]);
+  const ownRegistry = /@vibe:registry=https:\/\/npm\.example\.com\/ &&\n.*/g;
   expect(
-    pages.filter((page) => /\b(npm (i|install|add)|npx|yarn add|pnpm add) (-\S+ )*@vibe/.test(textOf(page))),
+    pages.filter((page) =>
+      /\b(npm (i|install|add)|npx|yarn add|pnpm add) (-\S+ )*@vibe/.test(textOf(page).replace(ownRegistry, '')),
+    ),
   ).toEqual([]);
 });
