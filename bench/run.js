@@ -10,8 +10,9 @@ import * as influxdb from './cases/influxdb.js';
 import * as memory from './cases/memory.js';
 import * as scaling from './cases/scaling.js';
 import * as scrapes from './cases/scrapes.js';
+import * as requests from './requests/cost.js';
 
-const SECTIONS = [calls, scrapes, influxdb, memory, imports, accuracy, scaling, http];
+const SECTIONS = [calls, scrapes, influxdb, memory, imports, accuracy, scaling, http, requests];
 const PEERS = ['prom-client', '@platformatic/prom-client', '@opentelemetry/sdk-metrics', '@influxdata/influxdb-client'];
 
 function withVersion(name) {

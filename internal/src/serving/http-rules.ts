@@ -32,8 +32,17 @@ export function refuse(response: ServerResponse, status: number, text: string, h
   request.once('end', () => response.end()).resume();
 }
 
-/** Refuses what HTTP/1.1 forbids a server to take, but Node lets through. Returns whether it did. */
+/** Marks a server or a request as Vibe's, so that what measures the application's requests can leave it out. */
+export function markAsOwn(object: object): void {
+  Reflect.set(object, Symbol.for('vibe.own'), true);
+}
+
+/**
+ * Refuses what HTTP/1.1 forbids a server to take, but Node lets through. Returns whether it did.
+ * Every handler of Vibe's begins here, so this also keeps the request out of the application's HTTP metrics.
+ */
 export function refuseMalformed(request: IncomingMessage, response: ServerResponse): boolean {
+  markAsOwn((request.httpVersionMajor === 2 && (request as { stream?: object }).stream) || request);
   const { headers, rawHeaders, httpVersion, url = '' } = request;
   const hosts = rawHeaders.filter((_, at) => at % 2 === 1 && rawHeaders[at - 1]?.toLowerCase() === 'host');
   const isNamed = ('host' in headers || httpVersion !== '1.1') && !/^https?:\/\/(?:[:/?]|$)/i.test(url);

@@ -1,7 +1,7 @@
 import type { IncomingMessage, RequestListener, Server, ServerResponse } from 'node:http';
 import type { Duplex } from 'node:stream';
 import { after } from '@vibe/api/backend';
-import { refuse, refuseMalformed, targetOf } from './http-rules.js';
+import { markAsOwn, refuse, refuseMalformed, targetOf } from './http-rules.js';
 
 /** How long a client that has no request to finish gets to read its refusal. */
 const LINGER_MS = 2000;
@@ -21,6 +21,8 @@ function statusOf({ code, rawPacket }: Error & { code?: string; rawPacket?: Buff
 
 /** Gives a new HTTP or HTTPS server its handler, which sees only well-formed requests whose `url` is a path. */
 export function serveHttp(server: Server, handler: RequestListener): Server {
+  // Some requests never reach a handler, as Node refuses them itself.
+  markAsOwn(server);
   const serve: RequestListener = (request, response) => {
     if (refuseMalformed(request, response)) return;
     const isInClear = /^https:/i.test(request.url ?? '') && !('encrypted' in request.socket);
