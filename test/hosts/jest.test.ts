@@ -43,11 +43,11 @@ test.each([29, 30])('Jest %i uses every package, under jsdom and with fake timer
     '--forceExit',
     '--json',
   ];
-  const { stdout } = await runWithMail(project.folder, [...jest, '--outputFile=result.json'], {
+  const { stderr } = await runWithMail(project.folder, [...jest, '--outputFile=result.json'], {
     VIBE_JMX_PORT: 'false',
     VIBE_JMX_HTTP_PORT: '0',
   });
-  expect(JSON.parse(readFileSync(join(project.folder, 'result.json'), 'utf8')), stdout).toMatchObject({
+  expect(JSON.parse(readFileSync(join(project.folder, 'result.json'), 'utf8')), stderr).toMatchObject({
     success: true,
     numPassedTestSuites: projects.length * (Object.keys(USES).length + 3),
     openHandles: [],

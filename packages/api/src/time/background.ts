@@ -9,12 +9,17 @@ let unheld: AsyncLocalStorage<true> | undefined;
 
 /** Node has no public way to leave every `AsyncLocalStorage`, and Vibe may itself be loaded by a request. */
 function createOutside(): AsyncResource {
-  const resource = new (builtin('node:async_hooks').AsyncResource)('Vibe', { requireManualDestroy: true });
+  class Outside extends builtin('node:async_hooks').AsyncResource {
+    /** Jest's --detectOpenHandles blames every resource that does not say this as it is made. */
+    hasRef(): boolean {
+      return false;
+    }
+  }
+  const resource = new Outside('Vibe', { requireManualDestroy: true });
   for (const key of Object.getOwnPropertySymbols(resource)) {
     if (STORE_KEYS.has(key.description ?? '')) Reflect.set(resource, key, undefined);
   }
-  // Jest's --detectOpenHandles blames every resource that does not say this.
-  return Object.assign(resource, { hasRef: () => false });
+  return resource;
 }
 
 /**
