@@ -4,6 +4,7 @@ import { readFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import * as accuracy from './cases/accuracy.js';
 import * as calls from './cases/calls.js';
+import * as families from './cases/families.js';
 import * as http from './cases/http.js';
 import * as imports from './cases/imports.js';
 import * as influxdb from './cases/influxdb.js';
@@ -12,8 +13,14 @@ import * as scaling from './cases/scaling.js';
 import * as scrapes from './cases/scrapes.js';
 import * as requests from './requests/cost.js';
 
-const SECTIONS = [calls, scrapes, influxdb, memory, imports, accuracy, scaling, http, requests];
-const PEERS = ['prom-client', '@platformatic/prom-client', '@opentelemetry/sdk-metrics', '@influxdata/influxdb-client'];
+const SECTIONS = [calls, scrapes, families, influxdb, memory, imports, accuracy, scaling, http, requests];
+const PEERS = [
+  'prom-client',
+  '@platformatic/prom-client',
+  '@prometheus-io/client',
+  '@opentelemetry/sdk-metrics',
+  '@influxdata/influxdb-client',
+];
 
 function withVersion(name) {
   const { version } = JSON.parse(readFileSync(new URL(`../node_modules/${name}/package.json`, import.meta.url)));

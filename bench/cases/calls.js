@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { otherBackends } from '../support/backends.js';
 import { now, startBusyClock } from '../support/meters.js';
 import { ratioTable } from '../support/report.js';
-import { eachLibrary, lowest, takeTurns } from '../support/subjects.js';
+import { eachLibrary, median, takeTurns } from '../support/subjects.js';
 import { durations, randomNumbers, TAG_NAMES, tagSets, warmOtherFamilies } from '../support/workload.js';
 
 const NAME = 'measured';
@@ -82,7 +82,7 @@ const CASES = {
     create: (library) => library.boundCounter(NAME, tagsAt(1)),
   },
   'counter-plain': { label: 'Counter, no tags', create: (library) => library.counter(NAME) },
-  ...timerCases('percentiles', false, 6),
+  ...timerCases('percentiles', false, 8),
   'record-all-backends': {
     ...timerCases('percentiles', false)['record-percentiles'],
     label: 'Record with percentiles, no tags, Vibe with five backends',
@@ -134,7 +134,7 @@ export async function run(names) {
       if (isLast) await subject.call('verify');
       return nanoseconds;
     });
-    rows.push({ ...CASES[name], figures: eachLibrary(results, lowest) });
+    rows.push({ ...CASES[name], figures: eachLibrary(results, median) });
   }
   return ratioTable('Nanoseconds a call', rows);
 }

@@ -1,10 +1,15 @@
 // The time of `import`, in a process that has loaded nothing else.
 import { execFileSync } from 'node:child_process';
 import { ratioTable } from '../support/report.js';
+import { eachLibrary, median } from '../support/subjects.js';
 
-const ROUNDS = 8;
+const ROUNDS = 9;
 
-const PEERS = { 'prom-client': ['prom-client'], platformatic: ['@platformatic/prom-client'] };
+const PEERS = {
+  'prom-client': ['prom-client'],
+  platformatic: ['@platformatic/prom-client'],
+  'prometheus-io': ['@prometheus-io/client'],
+};
 const CASES = {
   'import-api': {
     label: 'The API',
@@ -35,13 +40,13 @@ export const cases = Object.keys(CASES);
 
 export function run(names) {
   const rows = names.map((name) => {
-    const figures = {};
+    const times = {};
     for (let round = 0; round < ROUNDS; round++) {
       for (const [library, packages] of Object.entries(CASES[name].packages)) {
-        figures[library] = Math.min(figures[library] ?? Infinity, timeImport(packages));
+        (times[library] ??= []).push(timeImport(packages));
       }
     }
-    return { ...CASES[name], figures };
+    return { ...CASES[name], figures: eachLibrary(times, median) };
   });
   return ratioTable('Milliseconds to import', rows);
 }

@@ -5,7 +5,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { gunzipSync } from 'node:zlib';
 import { cpuTime, serve, startBusyClock, watchStalls } from '../support/meters.js';
 import { ratioTable } from '../support/report.js';
-import { eachLibrary, highest, lowest, takeTurns } from '../support/subjects.js';
+import { eachLibrary, highest, median, takeTurns } from '../support/subjects.js';
 import { durations, TAG_NAMES, tagSets } from '../support/workload.js';
 
 const LINES = { 'influxdb-lines-1': 1, 'influxdb-lines-6': 6 };
@@ -100,7 +100,7 @@ async function prepareRounds({ url, series, isTimer }) {
         if (isTimer) for (let i = 0; i < 100; i++) family.with(tags).record(values[next++ % values.length]);
         else family.with(tags).increase(Math.ceil(100 * values[next++ % values.length]));
       }
-      if (rounds++ === 0) globalThis.gc();
+      if (rounds++ === 0) await vibe.ready().then(() => globalThis.gc());
       const goal = backend.stats.read().written + series;
       const [cpuBefore, stopWatching] = [cpuTime(), watchStalls()];
       while (backend.stats.read().written < goal) await sleep(10);
@@ -143,7 +143,7 @@ async function measureLines(fields) {
     takeTurns(import.meta.url, { ...plan, options: { url, fields } }, round),
   );
   const label = fields === 1 ? 'One field' : `${fields} fields`;
-  return { label, target: 2, isRate: true, figures: eachLibrary(results, highest) };
+  return { label, target: 2, isRate: true, figures: eachLibrary(results, median) };
 }
 
 async function measureRounds({ label, ...options }) {
@@ -152,7 +152,7 @@ async function measureRounds({ label, ...options }) {
     takeTurns(import.meta.url, { ...plan, options: { url, ...options } }, round),
   );
   return [
-    { label: `${label}: processor time, with gzip`, figures: { vibe: lowest(all.map(({ cpu }) => cpu)) } },
+    { label: `${label}: processor time, with gzip`, figures: { vibe: median(all.map(({ cpu }) => cpu)) } },
     { label: `${label}: longest stall`, limit: 20, figures: { vibe: highest(all.map(({ stall }) => stall)) } },
   ];
 }

@@ -1,18 +1,18 @@
 // The memory that an exported series keeps, after it has been scraped.
 import { memoryInUse, scrape, serve } from '../support/meters.js';
 import { ratioTable } from '../support/report.js';
-import { eachLibrary, lowest, takeTurns } from '../support/subjects.js';
+import { eachLibrary, median, takeTurns } from '../support/subjects.js';
 import { durations, TAG_NAMES, tagSets, warmOtherFamilies } from '../support/workload.js';
 
 const against = 'prom-client';
 
 const CASES = {
-  'memory-counter': { label: 'Counter', series: 10_000, target: 0.5, against },
+  'memory-counter': { label: 'Counter', series: 10_000, target: 0.75 },
   'memory-busy-timer': {
     label: 'Timer with percentiles, 1,000 values a minute for three minutes',
     series: 500,
     timer: { hasBuckets: false, minutes: 3, valuesEach: 1000 },
-    target: 2,
+    target: 4,
     against,
   },
   'memory-quiet-timer': {
@@ -21,9 +21,15 @@ const CASES = {
     timer: { hasBuckets: false, minutes: 1, valuesEach: 10 },
   },
   'memory-buckets': {
-    label: 'Timer with buckets, 1,000 values',
+    label: 'Timer with buckets and percentiles, 1,000 values',
     series: 2000,
     timer: { hasBuckets: true, minutes: 1, valuesEach: 1000 },
+  },
+  'memory-buckets-alone': {
+    label: 'Timer with buckets alone, 1,000 values',
+    series: 2000,
+    timer: { hasBuckets: true, hasPercentiles: false, minutes: 1, valuesEach: 1000 },
+    target: 1,
   },
 };
 
@@ -70,8 +76,10 @@ export const cases = Object.keys(CASES);
 export async function run(names) {
   const rows = [];
   for (const name of names) {
-    const results = await takeTurns(import.meta.url, { options: { name } }, (subject) => subject.call('measure'));
-    rows.push({ ...CASES[name], figures: eachLibrary(results, lowest) });
+    const results = await takeTurns(import.meta.url, { options: { name }, processes: 3 }, (subject) =>
+      subject.call('measure'),
+    );
+    rows.push({ ...CASES[name], figures: eachLibrary(results, median) });
   }
   return ratioTable('Bytes a series', rows);
 }

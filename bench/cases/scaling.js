@@ -1,7 +1,7 @@
-// What a new series costs, and what each costs Vibe as their number grows.
+// What each series costs Vibe as their number grows.
 import { memoryInUse, scrape, serve, startBusyClock } from '../support/meters.js';
-import { figure, ratioTable, table } from '../support/report.js';
-import { eachLibrary, lowest, takeTurns } from '../support/subjects.js';
+import { figure, table } from '../support/report.js';
+import { median, takeTurns } from '../support/subjects.js';
 import { durations, TAG_NAMES, tagSets, warmOtherFamilies } from '../support/workload.js';
 
 const SIZES = [1000, 10_000, 100_000];
@@ -37,7 +37,6 @@ export async function prepare({ open }, { name, size }) {
   const { port } = await serve(library.handler);
   const recordInAll = addFamily(library, size);
   return {
-    create: recordInAll,
     async measure() {
       for (let i = 0; i < 3; i++) await scrape(rehearsalPort);
       const before = await memoryInUse();
@@ -46,11 +45,11 @@ export async function prepare({ open }, { name, size }) {
       await scrape(port);
       const memory = ((await memoryInUse()) - before) / size;
       const [records, scrapes] = [[], []];
-      for (let round = 0; round < Math.max(3, 50_000 / size); round++) {
+      for (let round = 0; round < Math.max(9, 50_000 / size); round++) {
         records.push(recordInAll());
         scrapes.push(((await scrape(port)).time * 1e6) / size);
       }
-      return { create, record: lowest(records), scrape: lowest(scrapes), memory };
+      return { create, record: median(records), scrape: median(scrapes), memory };
     },
   };
 }
@@ -58,23 +57,16 @@ export async function prepare({ open }, { name, size }) {
 export const cases = Object.keys(CASES);
 
 export async function run(names) {
-  const [rows, firstUses] = [[], []];
+  const rows = [];
   for (const name of names) {
-    const created = await takeTurns(import.meta.url, { options: { name, size: 10_000 } }, (subject) =>
-      subject.call('create'),
-    );
-    firstUses.push({ label: CASES[name], figures: eachLibrary(created, lowest) });
     const bySize = [];
     for (const size of SIZES) {
       const plan = { libraries: ['vibe'], options: { name, size }, processes: size < 100_000 ? 2 : 1 };
       bySize.push((await takeTurns(import.meta.url, plan, (subject) => subject.call('measure'))).vibe);
     }
     for (const [cost, label] of Object.entries(COSTS)) {
-      rows.push([`${CASES[name]}: ${label}`, ...bySize.map((all) => figure(lowest(all.map((costs) => costs[cost]))))]);
+      rows.push([`${CASES[name]}: ${label}`, ...bySize.map((all) => figure(median(all.map((costs) => costs[cost]))))]);
     }
   }
-  return [
-    ratioTable('Nanoseconds for the first use of a series, among 10,000', firstUses),
-    table("Vibe's cost for each series, by their number", ['Series', ...SIZES.map(figure)], rows),
-  ].join('\n');
+  return table("Vibe's cost for each series, by their number", ['Series', ...SIZES.map(figure)], rows);
 }

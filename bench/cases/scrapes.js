@@ -2,26 +2,28 @@
 import assert from 'node:assert/strict';
 import { scrape, serve, watchStalls } from '../support/meters.js';
 import { ratioTable } from '../support/report.js';
-import { eachLibrary, highest, lowest, takeTurns } from '../support/subjects.js';
+import { eachLibrary, highest, median, takeTurns } from '../support/subjects.js';
 import { durations, TAG_NAMES, tagSets, warmOtherFamilies } from '../support/workload.js';
 
 const CASES = {
-  'scrape-counters': { label: '100,000 counters', series: 100_000, lines: 1, target: 5, limit: 20, rounds: 20 },
+  'scrape-counters': { label: '100,000 counters', series: 100_000, lines: 1, target: 7, limit: 20, rounds: 15 },
   'scrape-percentiles': {
     label: '10,000 timers with percentiles',
     series: 10_000,
     lines: 7,
-    target: 10,
+    target: 15,
     limit: 20,
-    rounds: 4,
+    rounds: 5,
     timer: { hasBuckets: false },
-    libraries: ['vibe', 'prom-client', 'platformatic'],
+    libraries: ['vibe', 'prom-client', 'platformatic', 'prometheus-io'],
   },
   'scrape-buckets': {
-    label: '10,000 timers with buckets',
-    series: 10_000,
+    label: '5,000 timers with buckets',
+    series: 5000,
     lines: 14,
-    rounds: 5,
+    target: 7,
+    limit: 20,
+    rounds: 15,
     timer: { hasBuckets: true },
   },
 };
@@ -70,7 +72,11 @@ export async function run(names) {
       return { time, stall };
     });
     rows.push(
-      { label: `${label}: best`, target, figures: eachLibrary(results, (all) => lowest(all.map(({ time }) => time))) },
+      {
+        label: `${label}: median`,
+        target,
+        figures: eachLibrary(results, (all) => median(all.map(({ time }) => time))),
+      },
       { label: `${label}: first`, figures: eachLibrary(results, ([first]) => first.time) },
       {
         label: `${label}: longest stall`,

@@ -1,6 +1,6 @@
 import { BUCKETS_MS, PERCENTILES } from '../support/workload.js';
 
-/** For prom-client and its fork. Summaries keep their default of no time window, which is their cheapest. */
+/** For prom-client, its fork and its successor. Summaries keep their default of no time window, which is their cheapest. */
 export function openWith({ Counter, Histogram, Registry, Summary }) {
   const registry = new Registry();
   registry.setDefaultLabels({ service: 'shop' });

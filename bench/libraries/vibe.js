@@ -23,6 +23,7 @@ export function open(otherBackends = []) {
   return {
     handler: backend.handler,
     flush: () => vibe.flush(),
+    settle: () => vibe.ready(),
 
     counter(name, tagNames) {
       const metric = add(name, tagNames, () => new Counter());
@@ -34,8 +35,9 @@ export function open(otherBackends = []) {
       return () => member.increase();
     },
 
-    timer(name, { tagNames, hasBuckets }) {
+    timer(name, { tagNames, hasBuckets, hasPercentiles = true }) {
       const builder = hasBuckets ? Timer.builder().withBuckets(...BUCKETS_MS) : Timer.builder();
+      if (!hasPercentiles) builder.withoutPercentiles();
       const metric = add(name, tagNames, () => builder.build());
       if (tagNames) {
         return {

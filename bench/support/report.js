@@ -4,6 +4,7 @@ export const TITLES = {
   vibe: 'Vibe',
   'prom-client': 'prom-client',
   platformatic: 'Platformatic',
+  'prometheus-io': 'prometheus-io',
   opentelemetry: 'OpenTelemetry',
   'influxdb-client': 'InfluxDB client',
   bare: 'No metrics',

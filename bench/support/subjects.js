@@ -1,7 +1,7 @@
 import { fork } from 'node:child_process';
 import { once } from 'node:events';
 
-export const LIBRARIES = ['vibe', 'prom-client', 'platformatic', 'opentelemetry'];
+export const LIBRARIES = ['vibe', 'prom-client', 'platformatic', 'prometheus-io', 'opentelemetry'];
 
 /**
  * Starts a process for one library. It runs the `prepare` that the module at `url` exports, and
@@ -56,3 +56,8 @@ export function eachLibrary(results, summarize) {
 
 export const lowest = (numbers) => Math.min(...numbers);
 export const highest = (numbers) => Math.max(...numbers);
+
+export function median(numbers) {
+  const sorted = numbers.toSorted((a, b) => a - b);
+  return (sorted[(sorted.length - 1) >> 1] + sorted[sorted.length >> 1]) / 2;
+}

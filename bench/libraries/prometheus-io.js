@@ -1,0 +1,4 @@
+import client from '@prometheus-io/client';
+import { openWith } from './prom-client-api.js';
+
+export const open = () => openWith(client);
