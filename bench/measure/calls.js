@@ -1,7 +1,7 @@
 // The cost of measuring one thing again and again.
 import { Timer } from '@vibe/api';
 import { measure, measured } from '@vibe/measure';
-import { BestTimes } from './support.js';
+import { MedianTimes } from './support.js';
 
 const COUNT = 100_000;
 const ROUNDS = 20;
@@ -41,13 +41,13 @@ const cases = {
   },
 };
 
-const best = new BestTimes();
+const times = new MedianTimes();
 for (let round = 0; round < ROUNDS; round++) {
-  for (const [name, loop] of Object.entries(cases)) best.add(name, COUNT, loop);
+  for (const [name, loop] of Object.entries(cases)) times.add(name, COUNT, loop);
   measure.enabled = false;
-  best.add('proxiedDisabled', COUNT, cases.proxied);
+  times.add('proxiedDisabled', COUNT, cases.proxied);
   measure.enabled = true;
 }
 
 if (measure.point('Repository#find').read().accessCount !== 2 * ROUNDS * COUNT) throw new Error('Calls were lost');
-console.log(JSON.stringify(best.byCase));
+console.log(JSON.stringify(times.byCase));

@@ -2,7 +2,7 @@
 import { setTimeout } from 'node:timers/promises';
 import { Family, Timer } from '@vibe/api';
 import { MeasureFactory } from '@vibe/measure';
-import { BestTimes, makeNames } from './support.js';
+import { MedianTimes, makeNames } from './support.js';
 
 const COUNT = 100_000;
 const ROUNDS = 5;
@@ -10,12 +10,12 @@ const STEADY_PASSES = 4;
 
 const names = makeNames(COUNT);
 const builder = Timer.builder();
-const best = new BestTimes();
+const times = new MedianTimes();
 
 function timePasses([first, second, steady], pass) {
-  best.add(first, COUNT, pass);
-  best.add(second, COUNT, pass);
-  for (let i = 0; i < STEADY_PASSES; i++) best.add(steady, COUNT, pass);
+  times.add(first, COUNT, pass);
+  times.add(second, COUNT, pass);
+  for (let i = 0; i < STEADY_PASSES; i++) times.add(steady, COUNT, pass);
 }
 
 function timersRound() {
@@ -39,7 +39,7 @@ function namesRound() {
   };
   timePasses(['newNames', 'names', 'namesSteady'], pass);
   factory.enabled = false;
-  best.add('namesDisabled', COUNT, pass);
+  times.add('namesDisabled', COUNT, pass);
   if (factory.point(names.at(-1)).read().accessCount !== 2 + STEADY_PASSES) throw new Error('The count is wrong');
 }
 
@@ -51,4 +51,4 @@ for (let i = 0; i < ROUNDS; i++) {
     round();
   }
 }
-console.log(JSON.stringify(best.byCase));
+console.log(JSON.stringify(times.byCase));

@@ -2,18 +2,18 @@
 import { execFileSync } from 'node:child_process';
 import { cpus } from 'node:os';
 import { join } from 'node:path';
+import { median } from './support.js';
 
-const PROCESSES = 2;
+const PROCESSES = 3;
 
 function run(script, ...args) {
   const flags = ['--expose-gc', '--max-old-space-size=4096'];
   return JSON.parse(execFileSync(process.execPath, [...flags, join(import.meta.dirname, script), ...args]));
 }
 
-/** Noise only ever adds time, so each figure is the least of all its runs. */
-function best(script, ...args) {
+function medians(script, ...args) {
   const runs = Array.from({ length: PROCESSES }, () => run(script, ...args));
-  return Object.fromEntries(Object.keys(runs[0]).map((key) => [key, Math.min(...runs.map((one) => one[key]))]));
+  return Object.fromEntries(Object.keys(runs[0]).map((key) => [key, median(runs.map((one) => one[key]))]));
 }
 
 function printTable(headings, rows) {
@@ -26,7 +26,7 @@ const verdict = (value, target) => `${target}, ${value <= target ? 'met' : 'MISS
 
 console.log(`Node ${process.version}, ${cpus().length} x ${cpus()[0].model}`);
 
-const ns = { ...best('many-names.js'), ...best('calls.js') };
+const ns = { ...medians('many-names.js'), ...medians('calls.js') };
 const comparisons = [
   ['100,000 new names, each measured once', ns.newNames, '100,000 new timers', ns.newTimers, 2],
   ['the same names again', ns.names, 'the same timers again', ns.timers, 2],
@@ -56,7 +56,7 @@ const counts = process.argv.includes('--quick') ? [100_000] : [100_000, 1_000_00
 printTable(
   ['Points', 'First use, ns', 'Second use, ns', 'Bytes a point', 'Bytes after a report', 'Target'],
   counts.map((count) => {
-    const { first, again, bytes, bytesOnceRead } = best('scale.js', count);
+    const { first, again, bytes, bytesOnceRead } = medians('scale.js', count);
     const figures = [first, again, bytes, bytesOnceRead].map((figure) => figure.toFixed(0));
     return [count.toLocaleString('en'), ...figures, verdict(bytesOnceRead, 1500)];
   }),

@@ -11,14 +11,20 @@ export function nanosecondsEach(count, loop) {
   return ((user + system) * 1000) / count;
 }
 
-/** Keeps the least time of each case. The cases take turns, so that a busy moment does not fall on one alone. */
-export class BestTimes {
-  byCase = {};
+/** The median time of each case. The cases take turns, so that a busy moment does not fall on one alone. */
+export class MedianTimes {
+  #times = {};
 
   add(name, count, loop) {
-    this.byCase[name] = Math.min(this.byCase[name] ?? Infinity, nanosecondsEach(count, loop));
+    (this.#times[name] ??= []).push(nanosecondsEach(count, loop));
+  }
+
+  get byCase() {
+    return Object.fromEntries(Object.entries(this.#times).map(([name, times]) => [name, median(times)]));
   }
 }
+
+export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 export function bytesInUse() {
   globalThis.gc();
