@@ -13,7 +13,8 @@ const declarations = new WeakMap<Method, { name?: string; parameters: Parameters
 
 /** `length` counts neither default nor rest parameters, so the source has to tell. */
 function readDeclaration(method: Method): { name?: string; parameters: Parameters } {
-  const source = Function.prototype.toString.call(method).replace(COMMENTS, '');
+  // By its own toString(), with which a wrapper such as that of @measured shows the method that it stands for.
+  const source = String(method).replace(COMMENTS, '');
   const [, head = '', first] = /^([^([]*(?:\[[^\]]*\]\s*)?)\(\s*(\.\.\.|[^)\s])?/.exec(source) ?? [];
   const isOpen = first === '...' || (!first && /\barguments\b|\[native code\]/.test(source));
   // Only a method written in a class or an object begins with its name.

@@ -1,4 +1,5 @@
 import 'reflect-metadata';
+import { measured } from '@vibe/measure';
 import ts from 'typescript';
 import { describe, expect, test } from 'vitest';
 import * as library from '../../src/index.js';
@@ -126,6 +127,18 @@ describe('with no decorators', () => {
       this.size = size;
     }
   }
+
+  test('@measured does not hide a default parameter', () => {
+    class Timed extends Pool {
+      grow(by = 1) {
+        return (this.size += by);
+      }
+    }
+    const decorate = measured as (target, key, descriptor) => PropertyDescriptor;
+    const descriptor = Object.getOwnPropertyDescriptor(Timed.prototype, 'grow');
+    Object.defineProperty(Timed.prototype, 'grow', decorate(Timed.prototype, 'grow', descriptor));
+    expect(() => register(new Timed(), { attributes: { grow: {} } })).toThrow(/grow takes parameters/);
+  });
 
   test('a description cannot make a getter of a method with parameters', async () => {
     const pool = new Pool();
