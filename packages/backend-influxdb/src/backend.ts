@@ -48,7 +48,8 @@ export class InfluxDBBackend extends PushBackend {
   readonly #writers: Writers;
 
   private constructor(settings: Settings) {
-    super({ name: 'InfluxDB', interval: settings.interval, flushTimeout: settings.flushTimeout });
+    const { url, destination, interval, flushTimeout } = settings;
+    super({ name: 'InfluxDB', interval, flushTimeout, destination: JSON.stringify([url, destination]) });
     this.#dispatcher = new Dispatcher(settings);
     this.#writers = new Writers(settings.tags, processTags(), this.#dispatcher);
     this.stats = Probe.of(() => {

@@ -1,7 +1,7 @@
 import { Check, Counter, Events, EventSeverity, Family, Histogram, SampledProbe, Timer, TimeSampler } from '@vibe/api';
 import { createHmac } from 'node:crypto';
 import { describe, expect, onTestFinished, test, vi } from 'vitest';
-import { eventually, useInfluxd } from './support/set-up.ts';
+import { builderFor, eventually, monitor, useInfluxd } from './support/set-up.ts';
 
 const { server, connect } = useInfluxd({ http: ['shared-secret = "jwt secret"'] });
 const time = expect.any(String);
@@ -13,6 +13,21 @@ function freezeClock(now = Date.now()) {
 }
 
 describe('samples', () => {
+  test('a second backend for the same database is not sent the timings that the first was', async () => {
+    const timer = Timer.builder().build();
+    const first = await connect();
+    const login = builderFor(server.url).withAuthentication(server.user, server.password);
+    const second = monitor(login.v1().withDatabase(first.database).done());
+    const elsewhere = await connect();
+    for (const { vibe } of [first, second, elsewhere]) {
+      timer.record(5);
+      vibe.export(timer).at('jobs').done();
+      await vibe.destroy();
+    }
+    const total = 'SELECT sum(samples) FROM jobs';
+    expect([await first.rows(total), await elsewhere.rows(total)]).toMatchObject([[{ sum: 2 }], [{ sum: 3 }]]);
+  });
+
   test('probes, sampled probes and time samplers are stored with their tags, at the right time', async () => {
     const now = freezeClock();
     const { vibe, backend, series, errors } = await connect((builder) => builder.addTag('host', 'a').addTag('zone', 1));
