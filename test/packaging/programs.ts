@@ -35,12 +35,16 @@ export const USES = {
     backend = lib.WebConsole.builder().withJmx(jmx).withPort(0).build();
     check = async () => assert.match(await (await fetch('http://127.0.0.1:' + backend.port)).text(), /<script/);`,
   http: `
+    const routes = [];
+    backend = { exportHistogram: ({ tags }) => void routes.push(tags['http.route']) };
     check = async () => {
       const probes = lib.HttpProbes.exportTo(vibe);
       const server = http.createServer((request, response) => response.end(void lib.setRoute(request, '/')));
       await once(server.listen(0, '127.0.0.1').unref(), 'listening');
       const [response] = await once(http.get({ host: '127.0.0.1', port: server.address().port, agent: false }), 'response');
       await once(response.resume(), 'end');
+      await vibe.flush();
+      assert.ok(routes.includes('/'));
       probes.release();
     };`,
   measure: `

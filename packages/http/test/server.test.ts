@@ -75,6 +75,17 @@ test('pipelined requests count once each, also those still queued at a disconnec
   await eventually(() => [served(), active()], [{ 'GET - 200 http -': 2, 'GET - - http aborted': 3 }, 0]);
 });
 
+test('an answer that waits behind one that is cut off has no status', async () => {
+  const { served, active } = watch();
+  const port = await open(
+    createServer(({ url }, response) => response.end(url === '/big' ? Buffer.alloc(64 << 20) : '')),
+  );
+  const socket = send(port, get('/big') + get('/'));
+  await eventually(active, 2);
+  socket.resetAndDestroy();
+  await eventually(() => [served(), active()], [{ 'GET - 200 http aborted': 1, 'GET - - http aborted': 1 }, 0]);
+});
+
 test('upgrades, timeouts and malformed requests leave nothing active', async () => {
   const { served, active } = watch();
   const upgrade = get('/', 'Connection: upgrade\r\nUpgrade: echo\r\n');

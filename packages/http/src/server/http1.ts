@@ -37,10 +37,15 @@ function open(socket: Socket): Connection {
   return connection;
 }
 
+function abortAll(connection: Connection): void {
+  const responses = connection.responses.splice(0);
+  connection.exchanges.splice(0).forEach((exchange, i) => exchange.end(sentStatus(responses[i]!), true));
+}
+
 const onClose = guarded(function (this: Socket) {
-  const { exchanges, responses } = connections.get(this)!;
+  const connection = connections.get(this)!;
   connections.delete(this);
-  exchanges.forEach((exchange, i) => exchange.end(sentStatus(responses[i]!), true));
+  abortAll(connection);
 });
 
 /** `headersSent` is true as soon as the head is put together, and a response that is still queued has no socket. */
@@ -55,11 +60,13 @@ function takeAt<T>(list: T[], at: number): T {
 
 function onFinish({ response, socket }: Message): void {
   const connection = connections.get(socket);
-  const at = connection === undefined ? -1 : connection.responses.indexOf(response);
-  if (at < 0) return;
-  takeAt(connection!.responses, at);
+  if (connection === undefined) return;
   // A response is also called finished when its last write was cut off.
-  takeAt(connection!.exchanges, at).end(response.statusCode, socket.destroyed || Boolean(socket.errored));
+  if (socket.destroyed || socket.errored) return abortAll(connection);
+  const at = connection.responses.indexOf(response);
+  if (at < 0) return;
+  takeAt(connection.responses, at);
+  takeAt(connection.exchanges, at).end(response.statusCode, false);
 }
 
 export function http1ServerSubscribers(all: Audience<ServerMetrics>): Subscribers {
