@@ -32,10 +32,15 @@ const ROUTE_PROPERTY = {
   },
   set(this: ExpressRequest, route: unknown): void {
     const routing = routingOf(this);
+    // Express sets it on a match, and again once `params` is ready. Its requests are slow to read, so each is read once.
+    if (route === routing.route && routing.params === undefined) {
+      routing.params = this.params;
+      return;
+    }
     routing.route = route;
     routing.app = this.app;
     routing.baseUrl = this.baseUrl;
-    routing.params = this.params;
+    routing.params = undefined;
   },
 };
 
