@@ -1,6 +1,7 @@
-import { createSecureContext, type TlsOptions } from 'node:tls';
+import type { TlsOptions } from 'node:tls';
 import { inspect } from 'node:util';
 import { toMilliseconds, type Duration } from '@vibe/api';
+import { builtin } from './builtins.js';
 import { applyEnvironment } from './environment.js';
 import { invalid, messageOf } from './errors.js';
 import { checkOrigin } from './http/same-origin.js';
@@ -106,7 +107,7 @@ export class JmxBackendBuilder<Backend> {
   withTls(options: TlsOptions): this {
     if (!(options?.key && options.cert) && !options?.pfx) throw invalid('withTls() needs key and cert, or pfx.');
     try {
-      createSecureContext(options);
+      builtin('node:tls').createSecureContext(options);
     } catch (error) {
       throw invalid(`withTls() takes the contents of PEM files, and cannot use these: ${messageOf(error)}`);
     }

@@ -1,9 +1,8 @@
-import { createServer, type IncomingMessage, type Server, type ServerResponse } from 'node:http';
-import { createServer as createSecureServer } from 'node:https';
-import { isIPv6 } from 'node:net';
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import { listen, reportError, VibeError } from '@vibe/api';
 import { openPort } from '@vibe/api/backend';
 import { refuse, refuseMalformed, serveHttp } from '#internal/serving';
+import { builtin } from '../builtins.js';
 import { isLoopback, OPEN_UP, type AccessControl, type JmxCaller } from '../server/access.js';
 import type { JmxSettings } from '../settings.js';
 import { credentialsOf, sourceOf } from './login.js';
@@ -61,7 +60,7 @@ export class HttpGate {
         });
       };
     const createOwnServer = (): Server => serveHttp(this.#createServer(), guarded(isLoopback(host)));
-    const shownHost = /^[0.:]+$/.test(host) ? 'localhost' : isIPv6(host) ? `[${host}]` : host;
+    const shownHost = /^[0.:]+$/.test(host) ? 'localhost' : host.includes(':') ? `[${host}]` : host;
     const urlOf = (port: number): string => `${this.#settings.tls ? 'https' : 'http'}://${shownHost}:${port}`;
     return {
       // The compatibility API of `node:http2` has all that is used of the two.
@@ -95,8 +94,13 @@ export class HttpGate {
   #createServer(): Server {
     const { tls } = this.#settings;
     const server = tls
-      ? createSecureServer({ handshakeTimeout: TIMEOUTS.headersTimeout, allowHalfOpen: true, ...tls, ...TIMEOUTS })
-      : createServer(TIMEOUTS);
+      ? builtin('node:https').createServer({
+          handshakeTimeout: TIMEOUTS.headersTimeout,
+          allowHalfOpen: true,
+          ...tls,
+          ...TIMEOUTS,
+        })
+      : builtin('node:http').createServer(TIMEOUTS);
     server.maxConnections = MAX_CONNECTIONS;
     return server;
   }

@@ -1,6 +1,6 @@
-import { randomUUID } from 'node:crypto';
 import type { ServerResponse } from 'node:http';
 import { type Handle, reportError } from '@vibe/api';
+import { randomUUID } from '../builtins.js';
 import { excerpt, JmxError, messageOf } from '../errors.js';
 import { isError } from '../kinds.js';
 import type { JmxCaller } from '../server/access.js';

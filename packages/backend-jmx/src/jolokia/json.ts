@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { randomUUID } from '../builtins.js';
 import { isDate } from '../kinds.js';
 import { badRequest } from './failure.js';
 

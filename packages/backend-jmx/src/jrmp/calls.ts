@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { createHash } from '../builtins.js';
 import { defineClass } from '../serialization/define.js';
 import { EXCEPTION, javaThrowable, THROWABLE } from '../serialization/jdk.js';
 import type { JavaClass, JavaObject, JavaPrimitive, JavaValue } from '../serialization/model.js';

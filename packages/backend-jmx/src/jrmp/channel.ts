@@ -1,7 +1,6 @@
 import type { Socket } from 'node:net';
 import { performance } from 'node:perf_hooks';
 import { setImmediate } from 'node:timers';
-import { TLSSocket } from 'node:tls';
 import { reportError } from '@vibe/api';
 import { messageOf } from '../errors.js';
 import { isUint8Array } from '../kinds.js';
@@ -64,7 +63,7 @@ export class Channel implements Peer {
     const closing = new AbortController();
     this.remoteAddress = withoutMapping(socket.remoteAddress);
     this.localAddress = withoutMapping(socket.localAddress);
-    this.secure = socket instanceof TLSSocket;
+    this.secure = 'encrypted' in socket;
     this.closed = closing.signal;
     this.#socket = socket;
     this.#seat = seat;

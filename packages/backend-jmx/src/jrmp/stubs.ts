@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { randomBytes } from '../builtins.js';
 import { defineClass } from '../serialization/define.js';
 import { JavaObject, type JavaClass } from '../serialization/model.js';
 import { Output } from '../serialization/output.js';

@@ -1,7 +1,8 @@
 import { createServer, type Server, type Socket } from 'node:net';
 import { performance } from 'node:perf_hooks';
 import { setImmediate } from 'node:timers';
-import { createServer as createTlsServer, type Server as TlsServer, type TlsOptions } from 'node:tls';
+import type { Server as TlsServer, TlsOptions } from 'node:tls';
+import { builtin } from '../builtins.js';
 import { every } from '../every.js';
 import type { Dispatcher } from './calls.js';
 import { Channel, type Seat } from './channel.js';
@@ -28,7 +29,7 @@ export class Transport {
   constructor(dispatch: Dispatcher, limits: TransportLimits, tls?: TlsOptions) {
     this.#dispatch = dispatch;
     this.#limits = limits;
-    this.#tls = tls && createTlsServer(tls, (socket) => this.#secured(socket));
+    this.#tls = tls && builtin('node:tls').createServer(tls, (socket) => this.#secured(socket));
   }
 
   #accept(socket: Socket): void {

@@ -1,5 +1,5 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
 import { BlockList, isIP } from 'node:net';
+import { createHash, timingSafeEqual } from '../builtins.js';
 import { JmxError } from '../errors.js';
 import type { ObjectName } from '../names/object-name.js';
 import type { MBeanConnection } from './connection.js';

@@ -1,5 +1,5 @@
-import { createHash } from 'node:crypto';
 import { after } from '@vibe/api/backend';
+import { createHash } from '../builtins.js';
 
 /** A little over a tenth of a second, as a timer may fire a millisecond early. */
 const FAILURE_MS = 102;

@@ -1,5 +1,5 @@
-import { randomUUID } from 'node:crypto';
 import type { ServerResponse } from 'node:http';
+import { randomUUID } from '../../builtins.js';
 import { excerpt } from '../../errors.js';
 import { ObjectName } from '../../names/object-name.js';
 import type { JmxCaller } from '../../server/access.js';
