@@ -4,11 +4,12 @@ import { openShop } from './shop.js';
 const { backends, customers, close } = await openShop();
 const { page, jmx, prometheus, influx, mail } = backends;
 
+const off = paint('gray', 'off');
 const places = {
-  Console: page.url,
-  JMX: jmx.url,
-  JConsole: `jconsole 127.0.0.1:${jmx.port}`,
-  Prometheus: `http://127.0.0.1:${prometheus.port}/metrics`,
+  Console: page.url ?? off,
+  JMX: jmx.url ?? off,
+  JConsole: jmx.port ? `jconsole 127.0.0.1:${jmx.port}` : off,
+  Prometheus: prometheus.port ? `http://127.0.0.1:${prometheus.port}/metrics` : off,
   InfluxDB: influx ? 'on' : paint('gray', 'off; set INFLUX_URL'),
   Mail: mail ? 'on' : paint('gray', 'off; set SMTP_HOST'),
 };

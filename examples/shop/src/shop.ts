@@ -14,7 +14,7 @@ export async function openShop() {
   const terminal = new Terminal();
   const backends = await createBackends();
   const vibe = Vibe.builder()
-    .withBackend(LoggingBackend.builder().logEvents().withLogger(terminal).build())
+    .withBackend(LoggingBackend.builder().logEvents().withLogger(terminal).withEnvironment().build())
     .withBackend(backends.jmx)
     .withBackend(backends.page)
     .withBackend(backends.prometheus)

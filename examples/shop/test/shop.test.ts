@@ -3,6 +3,7 @@ import { expect, onTestFinished, test, vi } from 'vitest';
 import { startNode } from '../../../test/support/child.js';
 import { startInfluxd } from '../../../test/support/influxd.js';
 import { connectJmx, java, startJvm } from '../../../test/support/jmx-client.js';
+import { freePort } from '../../../test/support/ports.js';
 import { startSmtp } from '../../../test/support/smtp.js';
 
 const PATIENCE = { timeout: 60_000, interval: 100 };
@@ -41,6 +42,10 @@ test(
       /^http_requests_seconds_count{route="\/products"} [1-9]/m,
     );
 
+    expect(await (await fetch(place('Prometheus'))).text()).toMatch(
+      /^http_server_request_duration_seconds_count{.*http_route="\/products".*} [1-9]/m,
+    );
+
     const client = await connectJmx(jvm, place('JMX'));
     await client.set('shop:name=Database', 'poolSize', java.int(50));
     await client.set('vibe:type=LogLevels', 'terminal', 'debug');
@@ -66,4 +71,10 @@ test('it picks another port where the usual one is taken', async () => {
   onTestFinished(() => void squatter.close());
   const { place } = await startShop({ CONSOLE_PORT: '0', PROMETHEUS_PORT: '0' });
   expect(place('JConsole')).toMatch(/^jconsole 127\.0\.0\.1:(?!9010$)\d+$/);
+});
+
+test("it takes the agent's variables too", async () => {
+  const port = await freePort();
+  const { place } = await startShop({ VIBE_CONSOLE_PORT: `${port}`, VIBE_JMX_PORT: 'false', PROMETHEUS_PORT: '0' });
+  expect([place('Console'), place('JMX')]).toEqual([`http://127.0.0.1:${port}/`, 'off']);
 });

@@ -10,9 +10,11 @@ const { env } = process;
 
 export type Backends = Awaited<ReturnType<typeof createBackends>>;
 
+/** Each takes the agent's `VIBE_` variables, which win over the demo's own. */
 export async function createBackends() {
   const jmx = JmxBackend.builder()
     .withPort(await portFor(env.JMX_PORT, 9010))
+    .withEnvironment()
     .build();
   return {
     jmx,
@@ -21,12 +23,14 @@ export async function createBackends() {
       .withTitle('Shop')
       .withInterval('1s')
       .withPort(await portFor(env.CONSOLE_PORT, 8080))
+      .withEnvironment()
       .build(),
     prometheus: PrometheusBackend.builder()
       .withPort(await portFor(env.PROMETHEUS_PORT, 9464))
+      .withEnvironment()
       .build(),
-    influx: env.INFLUX_URL ? influxAt(env.INFLUX_URL) : undefined,
-    mail: env.SMTP_HOST ? mailAt(env.SMTP_HOST) : undefined,
+    influx: env.INFLUX_URL || env.VIBE_INFLUX_URL || env.VIBE_INFLUX_URL_FILE ? influx() : undefined,
+    mail: env.SMTP_HOST || env.VIBE_MAIL_URL || env.VIBE_MAIL_URL_FILE ? mail() : undefined,
   };
 }
 
@@ -41,8 +45,9 @@ async function portFor(asked: string | undefined, usual: number): Promise<number
   }
 }
 
-function influxAt(url: string): InfluxDBBackend {
-  const builder = InfluxDBBackend.builder().withUrl(url);
+function influx(): InfluxDBBackend {
+  const builder = InfluxDBBackend.builder();
+  if (env.INFLUX_URL) builder.withUrl(env.INFLUX_URL);
   if (env.INFLUX_TOKEN) builder.withToken(env.INFLUX_TOKEN);
   if (env.INFLUX_USER) builder.withAuthentication(env.INFLUX_USER, env.INFLUX_PASSWORD ?? '');
   if (env.INFLUX_BUCKET)
@@ -56,14 +61,14 @@ function influxAt(url: string): InfluxDBBackend {
       .v1()
       .withDatabase(env.INFLUX_DATABASE ?? 'shop')
       .done();
-  return builder.build();
+  return builder.withEnvironment().build();
 }
 
-function mailAt(host: string): MailBackend {
+function mail(): MailBackend {
   const builder = MailBackend.builder()
-    .withSmtpServer(host, Number(env.SMTP_PORT ?? 25))
     .withSender(env.MAIL_FROM ?? 'shop@example.org')
     .addRecipient(env.MAIL_TO ?? 'ops@example.org');
+  if (env.SMTP_HOST) builder.withSmtpServer(env.SMTP_HOST, Number(env.SMTP_PORT ?? 25));
   if (env.SMTP_USER) builder.withAuthentication(env.SMTP_USER, env.SMTP_PASSWORD ?? '');
-  return builder.build();
+  return builder.withEnvironment().build();
 }

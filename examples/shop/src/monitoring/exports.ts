@@ -1,4 +1,5 @@
 import { Average, Change, Check, Conditions, EventSeverity, Family, NodeProbes, Scale, type Vibe } from '@vibe/api';
+import { HttpProbes } from '@vibe/http';
 import type { Database } from '../service/database.js';
 import { ROUTES, type Store } from '../service/store.js';
 
@@ -26,6 +27,8 @@ export function exportAll(vibe: Vibe, store: Store, database: Database): void {
     .done();
   vibe.export(store.orders).at('shop', 'orders').withDescription('Orders, placed or declined').done();
   vibe.export(income).at('shop', 'income').withDescription('Euros a minute').done();
+  // The only requests that this process makes are those of its make-believe customers.
+  HttpProbes.exportTo(vibe, { client: false });
   NodeProbes.exportTo(vibe);
 }
 

@@ -1,5 +1,6 @@
-import { createServer, type ServerResponse } from 'node:http';
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { Counter, Events, EventSeverity, Family, Timer } from '@vibe/api';
+import { setRoute } from '@vibe/http';
 import type { Database } from './database.js';
 
 export const ROUTES = ['/products', '/cart', '/checkout'] as const;
@@ -10,7 +11,7 @@ export class Store {
   readonly responses = Family.of(['route', 'status'], () => new Counter());
   readonly revenue = new Counter();
   readonly orders = Events.builder<{ total: number; toHumanReadable(): string }>().build();
-  readonly server = createServer((request, response) => void this.#handle(request.url, response));
+  readonly server = createServer((request, response) => void this.#handle(request, response));
   readonly #database: Database;
   #lastOrder = 1000;
 
@@ -18,9 +19,10 @@ export class Store {
     this.#database = database;
   }
 
-  async #handle(url: string | undefined, response: ServerResponse): Promise<void> {
+  async #handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     // Never the URL itself: each new tag value is a new series.
-    const route = ROUTES.find((known) => known === url) ?? 'unmatched';
+    const route = ROUTES.find((known) => known === request.url) ?? 'unmatched';
+    if (route !== 'unmatched') setRoute(request, route);
     const status = await this.requests.with({ route }).time(() => this.#serve(route));
     this.responses.with({ route, status }).increase();
     response.writeHead(status).end();
