@@ -3,7 +3,7 @@ import { EventSeverity, VibeError } from '@vibe/api';
 const invalid = (message: string): VibeError => new VibeError('VIBE_INVALID_ARGUMENT', message);
 
 /** Text that turned up in the wrong variable may be a URL with a password, or a token. A short word is neither. */
-export const shown = (text: string): string => (/^[\w ./-]{1,16}$/.test(text) ? `"${text}"` : 'The value');
+const shown = (text: string): string => (/^[\w ./-]{1,16}$/.test(text) ? `"${text}"` : 'The value');
 
 export function toPort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65_535) return Number(text);

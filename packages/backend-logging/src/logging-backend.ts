@@ -12,7 +12,7 @@ import {
   type VibeEvent,
   type Writer,
 } from '@vibe/api';
-import { toSeverity, Variables } from '#internal/environment';
+import { toSeverity, toStandardError, Variables } from '#internal/environment';
 import type { Fields } from './entry.js';
 import { withFixedTypes } from './fixed-types.js';
 import { isError, toLoggable } from './loggable.js';
@@ -48,10 +48,6 @@ interface Settings {
 
 const SEVERITIES = Object.values(EventSeverity);
 
-function standardError(): Logger {
-  return new (process.getBuiltinModule('node:console').Console)(process.stderr);
-}
-
 /** Writes samples and events as lines for people, or as records for pino and winston. */
 export class LoggingBackend extends PushBackend {
   readonly #settings: Settings;
@@ -67,7 +63,10 @@ export class LoggingBackend extends PushBackend {
       withEnvironment(env = process.env) {
         const leastSeverity = new Variables('VIBE_', env).read('LOG', toSeverity);
         if (!leastSeverity) return builder;
-        return set({ leastSeverity, ...(settings.output === byDefault && { output: outputTo(standardError()) }) });
+        return set({
+          leastSeverity,
+          ...(settings.output === byDefault && { output: outputTo({ info: toStandardError }) }),
+        });
       },
       logSamples: () => set({ samples: true }),
       logEvents: () => set({ events: true }),

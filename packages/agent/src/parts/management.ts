@@ -1,6 +1,6 @@
 import type { JmxBackend, JmxBackendBuilder } from '@vibe/backend-jmx';
 import { isOn } from '../settings/choice.js';
-import { load } from './load.js';
+import { load } from '../load.js';
 import type { Context, Part, Running } from './part.js';
 
 interface RunningJmx extends Running {

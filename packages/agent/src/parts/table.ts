@@ -1,6 +1,6 @@
 import { toPaths } from '../settings/lists.js';
 import { attempt } from '../telling/say.js';
-import { load } from './load.js';
+import { load } from '../load.js';
 import { CONSOLE, JMX } from './management.js';
 import type { Part } from './part.js';
 

@@ -1,17 +1,12 @@
-import { untilLogged } from '#internal/environment';
+import { toStandardError, untilLogged } from '#internal/environment';
 
-/** Under PM2, whose sign is gone before the application has its log. */
+/** In PM2's cluster mode, standard error leads to the daemon's log at first. */
 const logged = process.env.pm2_env ? untilLogged() : undefined;
-let errors: Console | undefined;
 
 /** Writes one line to standard error. */
 export function say(text: string): void {
-  const write = (): void => {
-    // A console survives a closed stream, and the application may have turned the global one to standard output.
-    errors ??= new (process.getBuiltinModule('node:console').Console)(process.stderr);
-    errors.error(`Vibe: ${text.replace(/[\s\p{Control}]+/gu, ' ')}`);
-  };
-  if (logged) logged.then(write).catch(() => {});
+  const write = (): void => toStandardError(`Vibe: ${text.replace(/[\s\p{Control}]+/gu, ' ')}`);
+  if (logged) void logged.then(write);
   else write();
 }
 

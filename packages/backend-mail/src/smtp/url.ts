@@ -1,4 +1,5 @@
 import { unescape } from 'node:querystring';
+import { URL } from 'node:url';
 import { mistake } from '../mistake.js';
 import type { SmtpServer } from '../settings.js';
 

@@ -3,6 +3,8 @@
 /** A bundler takes the packages that are installed, and lets the others be, if each is named in full within a `try`. */
 function requirePackage(name: string): { exports?: unknown; error?: unknown } {
   try {
+    if (name === '#start') return { exports: require('#start') };
+    if (name === '@vibe/api') return { exports: require('@vibe/api') };
     if (name === '@vibe/backend-influxdb') return { exports: require('@vibe/backend-influxdb') };
     if (name === '@vibe/backend-jmx') return { exports: require('@vibe/backend-jmx') };
     if (name === '@vibe/backend-logging') return { exports: require('@vibe/backend-logging') };

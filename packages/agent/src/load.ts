@@ -1,6 +1,8 @@
 import requirePackage from './require.cjs';
 
 interface Packages {
+  '#start': { start(): import('@vibe/api').Vibe };
+  '@vibe/api': typeof import('@vibe/api');
   '@vibe/backend-influxdb': typeof import('@vibe/backend-influxdb');
   '@vibe/backend-jmx': typeof import('@vibe/backend-jmx');
   '@vibe/backend-logging': typeof import('@vibe/backend-logging');
