@@ -3,6 +3,7 @@
 import { readFileSync } from 'node:fs';
 import { availableParallelism, cpus } from 'node:os';
 import * as accuracy from './cases/accuracy.js';
+import * as agent from './cases/agent.js';
 import * as calls from './cases/calls.js';
 import * as families from './cases/families.js';
 import * as http from './cases/http.js';
@@ -13,7 +14,7 @@ import * as scaling from './cases/scaling.js';
 import * as scrapes from './cases/scrapes.js';
 import * as requests from './requests/cost.js';
 
-const SECTIONS = [calls, scrapes, families, influxdb, memory, imports, accuracy, scaling, http, requests];
+const SECTIONS = [calls, scrapes, families, influxdb, memory, imports, agent, accuracy, scaling, http, requests];
 const PEERS = [
   'prom-client',
   '@platformatic/prom-client',
