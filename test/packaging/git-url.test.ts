@@ -7,6 +7,7 @@ import { freePort } from '../support/ports.js';
 import { findGit } from '../support/programs.js';
 import { UserProject } from '../support/user-project.js';
 import { run } from '../support/workspace.js';
+import { expectAgentDefaults } from './agent.js';
 import { expectToUse, USES } from './programs.js';
 
 const project = new UserProject();
@@ -44,3 +45,5 @@ test('the agent serves a program that knows nothing of Vibe', async () => {
   );
   expect(await project.node('--env-file=.env', '--import', '@vibe/backend-jmx/agent', 'app.mjs')).toMatch(/^200$/m);
 });
+
+test('the install is enough for @vibe/agent', () => expectAgentDefaults(project));

@@ -7,6 +7,7 @@ import { freePort } from '../support/ports.js';
 import { startServerProcess } from '../support/server-process.js';
 import { UserProject } from '../support/user-project.js';
 import { manifestAt, PACKAGES, run, runWith } from '../support/workspace.js';
+import { expectAgentDefaults, installFrom } from './agent.js';
 import { managerIn, MANAGERS } from './managers.js';
 import { expectToUse } from './programs.js';
 
@@ -72,6 +73,13 @@ test.each(MANAGERS)('%s installs by name', async (name) => {
   const manager = await managerIn(project, name, { ownRegistry: url });
   await manager.add('@vibe/api', '@vibe/backend-logging');
   await expectToUse(project, 'backend-logging', manager.runner, manager.variables);
+});
+
+test.each(['npm', 'pnpm', 'Yarn 4'])("with %s, the manual's install is enough for the agent", async (name) => {
+  using project = new UserProject();
+  const manager = await managerIn(project, name, { ownRegistry: url });
+  await manager.add(...installFrom("your team's registry"));
+  await expectAgentDefaults(project, manager);
 });
 
 test("one backend stays pinned while another is upgraded, and a third party's runs beside them", async () => {

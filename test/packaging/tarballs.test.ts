@@ -1,11 +1,12 @@
 import { cpSync, readdirSync } from 'node:fs';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { build } from 'esbuild';
 import { expect, test } from 'vitest';
 import { repository } from '../support/child.js';
 import { tarballsOf } from '../support/installs.js';
 import { UserProject } from '../support/user-project.js';
 import { manifestAt, PACKAGES, run, tool } from '../support/workspace.js';
+import { expectAgentDefaults, installFrom } from './agent.js';
 import { companionsOf, expectToRun, expectToUse, USES } from './programs.js';
 
 const dependenciesOf = (names) =>
@@ -62,4 +63,11 @@ test("a third party's backend passes the kit under node:test", async () => {
   await project.install('--save-dev', ...(await tarballsOf(['api', 'backend-testkit'])));
   const output = await project.node('--test', '--test-reporter=tap', 'test/contract.js');
   expect(output).toMatch(/^# pass [1-9]\d\n# fail 0$/m);
+});
+
+test("the manual's install is enough for the agent", async () => {
+  using project = new UserProject();
+  for (const tarball of await tarballsOf()) cpSync(tarball, join(project.folder, basename(tarball)));
+  await run(project.folder, 'sh', '-c', `npm install --prefer-offline ${installFrom('tarballs').join(' ')}`);
+  await expectAgentDefaults(project);
 });
