@@ -1,6 +1,7 @@
 // What `--import @vibe/agent` adds to the start of a service, with its defaults.
 import { execFileSync } from 'node:child_process';
 import { figure, table } from '../support/report.js';
+import { median } from '../support/subjects.js';
 
 const ROUNDS = 21;
 const LIMIT_MS = 100;
@@ -14,8 +15,6 @@ function start(...flags) {
     execFileSync(process.execPath, ['--expose-gc', ...flags, '../support/starting-service.cjs'], options),
   );
 }
-
-const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 
 export const cases = ['agent-start'];
 
