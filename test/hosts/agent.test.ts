@@ -14,7 +14,8 @@ const SERVICE = `
   import { vibe } from '@vibe/agent';
   vibe.export(() => process.pid).at('pid').done();
   const server = createServer((_, response) => response.end());
-  server.listen(0, '127.0.0.1', () => get({ host: '127.0.0.1', port: server.address().port, agent: false }).end());`;
+  server.listen({ port: 0, host: '127.0.0.1', exclusive: true }, () =>
+    get({ host: '127.0.0.1', port: server.address().port, agent: false }).end());`;
 
 const project = await projectWithEverything();
 const eventually = (assertion) => vi.waitFor(assertion, { timeout: 60_000, interval: 100 });
