@@ -45,17 +45,24 @@ export class InfluxDBBackend extends PushBackend {
   /** How delivery is going. Export it like any other probe. */
   readonly stats: SyncProbe<InfluxDBStats>;
   readonly #dispatcher: Dispatcher;
-  readonly #writers: Writers;
+  readonly #tags: Settings['tags'];
+  #writers: Writers;
 
   private constructor(settings: Settings) {
     const { url, destination, interval, flushTimeout } = settings;
     super({ name: 'InfluxDB', interval, flushTimeout, destination: JSON.stringify([url, destination]) });
     this.#dispatcher = new Dispatcher(settings);
+    this.#tags = settings.tags;
     this.#writers = new Writers(settings.tags, processTags(), this.#dispatcher);
     this.stats = Probe.of(() => {
       const { delivered, ...others } = this.#dispatcher.stats;
       return { written: delivered, ...others };
     });
+  }
+
+  /** The hub of a group may be any of its processes, and its series are those of all. */
+  joinGroup(): void {
+    this.#writers = new Writers(this.#tags, {}, this.#dispatcher);
   }
 
   protected override openSamples(target: Target): Writer<Sample<Value>> | undefined {

@@ -55,7 +55,8 @@ export class Backend implements VibeBackend {
   readonly #turns = new Turns<string>();
   readonly #sampled = new Map<BackendHandle, Sampling>();
   #server: Port | undefined;
-  #isStopped = false;
+  /** Why there are no metrics to serve. */
+  #idleness: { code: string; reason: string } | undefined;
 
   constructor(settings: Settings) {
     this.#settings = settings;
@@ -66,7 +67,7 @@ export class Backend implements VibeBackend {
       settings.probeTimeout,
       contributors.map((each) => new Contribution(each)),
     );
-    this.handler = createHandler(this.#registry, () => this.#isStopped);
+    this.handler = createHandler(this.#registry, () => this.#idleness?.reason);
   }
 
   get port(): number | undefined {
@@ -76,7 +77,7 @@ export class Backend implements VibeBackend {
   metrics(): Promise<string> {
     return this.#turns.take('text', async () => {
       const chunks = await this.#registry.scrape('text', { keepAlive: true });
-      if (this.#isStopped) throw new VibeError('VIBE_DESTROYED', 'There are no metrics after destroy()');
+      if (this.#idleness) throw new VibeError(this.#idleness.code, this.#idleness.reason);
       const slice = new TimeSlice();
       let text = '';
       for (const chunk of chunks) {
@@ -91,9 +92,14 @@ export class Backend implements VibeBackend {
     this.#registry.backlog = backlog;
   }
 
+  joinGroup(name: string): void {
+    const reason = `This process is not the hub of the group ${name}, so it has no metrics. Serve them with withPort()`;
+    this.#idleness = { code: 'VIBE_NOT_THE_HUB', reason };
+  }
+
   async start(): Promise<void> {
     const { port, host, retryPort: retry } = this.#settings;
-    this.#isStopped = false;
+    this.#idleness = undefined;
     this.#processMetrics?.start();
     if (port !== undefined) await (this.#server = serve(this.handler, { port, host, retry })).opened;
   }
@@ -157,7 +163,10 @@ export class Backend implements VibeBackend {
   }
 
   async close(): Promise<void> {
-    this.#isStopped = true;
+    this.#idleness = {
+      code: 'VIBE_DESTROYED',
+      reason: 'The Vibe of this backend has been destroyed, so it has no metrics',
+    };
     this.#processMetrics?.stop();
     await this.#server?.close();
   }

@@ -1,5 +1,5 @@
 import type { Handle } from '../common/handle.js';
-import { reportError, reportRejection } from '../errors/report.js';
+import { contain, reportError, reportRejection } from '../errors/report.js';
 import { VibeError } from '../errors/vibe-error.js';
 import { type Flush, newFlush } from '../sampling/flush.js';
 import type { Sample, SampleFor } from '../sampling/types.js';
@@ -9,6 +9,8 @@ import { TimeSlice } from '../time/time-slice.js';
 /** Takes the samples or the events of one export. */
 export interface Writer<T> {
   write(item: T): void;
+  /** A probe that is read on the backend's interval had no value this time. */
+  skip?(): void;
   /** The export was removed. If its probe is async, one last `write` may still follow. */
   release?(): void;
 }
@@ -43,6 +45,11 @@ export class Feed<T = never> implements Handle {
   write(sample: Sample<T>): void {
     this.#hasAnswered = true;
     if (this.#writer) writeSafely(this.#writer, sample, this.feeds.name, this.path);
+  }
+
+  skip(): void {
+    const writer = this.#writer;
+    if (writer?.skip) contain(`${this.feeds.name}, writing ${this.path}`, () => writer.skip?.());
   }
 
   /** Returns a promise only if the answer is still to come. It never rejects. */

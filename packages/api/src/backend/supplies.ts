@@ -12,9 +12,11 @@ import type { Feed, Supply } from './feed.js';
 /** Whether a sample holds something that the application recorded since the one before. */
 export type IsNews<T> = (value: T, last: number) => boolean;
 
+type Outlet<T> = Pick<Feed<T>, 'feeds' | 'path' | 'write'> & { skip?(): void };
+
 /** Polls a probe on the backend's interval. There may be 100,000 of them, so it is made of few objects. */
 export class Polling<T> implements Supply, Client<T>, Link<T> {
-  readonly #feed: Pick<Feed<T>, 'feeds' | 'path' | 'write'>;
+  readonly #feed: Outlet<T>;
   readonly #probe: ProbeShape<T> | SampledProbeShape<T>;
   readonly #isNews: IsNews<T> | undefined;
   readonly #poller: Poller<T> = new Poller(this);
@@ -22,11 +24,7 @@ export class Polling<T> implements Supply, Client<T>, Link<T> {
   #isCatchingUp = false;
 
   /** Without `isNews` it does not catch up, as a further sample of an arbitrary probe would only repeat the last. */
-  constructor(
-    feed: Pick<Feed<T>, 'feeds' | 'path' | 'write'>,
-    probe: ProbeShape<T> | SampledProbeShape<T>,
-    isNews?: IsNews<T>,
-  ) {
+  constructor(feed: Outlet<T>, probe: ProbeShape<T> | SampledProbeShape<T>, isNews?: IsNews<T>) {
     this.#feed = feed;
     this.#probe = probe;
     this.#isNews = isNews;
@@ -51,7 +49,8 @@ export class Polling<T> implements Supply, Client<T>, Link<T> {
   }
 
   receive({ sample }: Outcome<T>): void {
-    if (!sample || (this.#isCatchingUp && !this.#isNews?.(sample.value, this.#last))) return;
+    if (!sample) return this.#feed.skip?.();
+    if (this.#isCatchingUp && !this.#isNews?.(sample.value, this.#last)) return;
     if (typeof sample.value === 'number') this.#last = sample.value;
     this.#feed.write(sample);
   }

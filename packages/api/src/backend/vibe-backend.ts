@@ -51,8 +51,12 @@ export interface VibeBackend {
    * or leave a family reaches them a moment late, and does not stall the application.
    */
   acceptBacklog?(backlog: ExportBacklog): void;
+  /** Says that it serves a group of processes. It is started in only one, so it must not tag series with its own. */
+  joinGroup?(name: string): void;
   /** Called by `build()`. Exports may arrive before it settles. */
   start?(): void | Promise<void>;
+  /** What `ready()` waits for after `start`, but a flush does not. */
+  whenReady?(): Promise<void>;
   exportProbe?(target: Target, probe: Probe<Value>): BackendHandle | undefined;
   exportSampledProbe?(target: Target, probe: SampledProbe<Value>): BackendHandle | undefined;
   exportTimeSampler?(target: Target, sampler: TimeSampler<Value>): BackendHandle | undefined;

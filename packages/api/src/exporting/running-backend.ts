@@ -30,9 +30,8 @@ export class RunningBackend {
     return running;
   }
 
-  /** Rejects with the cause. */
-  readonly started: Promise<void>;
   readonly users = new Set<ExportBacklog>();
+  readonly #started: Promise<void>;
   readonly #backend: VibeBackend;
   readonly #name: string;
   readonly #timeout: number;
@@ -44,8 +43,14 @@ export class RunningBackend {
     this.#backend = backend;
     this.#name = backend.name ?? (className && className !== 'Object' ? className : 'A backend');
     this.#timeout = flushTimeoutOf(backend);
-    this.started = inBackground(() => this.#start());
-    reportRejection(this.started, `${this.#name}, starting`);
+    this.#started = inBackground(() => this.#start());
+    reportRejection(this.#started, `${this.#name}, starting`);
+  }
+
+  /** Rejects with the cause. */
+  async ready(): Promise<void> {
+    await this.#started;
+    await this.#backend.whenReady?.();
   }
 
   export(kind: Kind, target: Target, object: unknown): BackendHandle | undefined {
@@ -103,7 +108,7 @@ export class RunningBackend {
     const work = inBackground(async () => {
       if (!this.#isStarting) return action(timeLeft);
       const deadline = now() + timeLeft;
-      await this.started.catch(() => {});
+      await this.#started.catch(() => {});
       return action(Math.max(deadline - now(), 0));
     });
     reportRejection(work, source);

@@ -53,7 +53,7 @@ export class Scope {
   async ready(): Promise<void> {
     this.#refuseIfDestroyed('Nothing is ready');
     const { backends, backlog } = this.#shared.registry;
-    await Promise.all([...backends.map((backend) => backend.started), backlog.catchUp()]);
+    await Promise.all([...backends.map((backend) => backend.ready()), backlog.catchUp()]);
   }
 
   flush(): Promise<void> {

@@ -15,12 +15,12 @@ export type Handler = (
 
 const SHORTEST_PAUSE_MS = 10;
 const BYTES_A_TURN = 512 * 1024;
-const STOPPED = 'The Vibe of this backend has been destroyed, so it has no metrics.';
 
 // Taken now, as a test's fake timers would make a client wait for ever.
 const real = { ...process.getBuiltinModule('node:timers') };
 
-export function createHandler(registry: Registry, isStopped: () => boolean): Handler {
+/** `whyIdle` gives a reason whenever the backend has no metrics to serve. */
+export function createHandler(registry: Registry, whyIdle: () => string | undefined): Handler {
   // However eager the scrapers, they get half the time at most, and in the pause a process with no other work ends.
   const turns = new Turns<Buffer[]>(
     (took) => new Promise((resolve) => real.setTimeout(resolve, SHORTEST_PAUSE_MS + took).unref()),
@@ -38,7 +38,8 @@ export function createHandler(registry: Registry, isStopped: () => boolean): Han
     // Late probes must leave the time to write the rest, to compress it and to send it.
     const patience = 0.8 * deadlineOf(headers) - 2 * registry.writingTook;
     const chunks = await turns.take(`${format} ${isGzip}`, scrape, patience);
-    if (isStopped()) return refuse(response, 503, STOPPED);
+    const reason = whyIdle();
+    if (reason) return refuse(response, 503, `${reason}.`);
     response.writeHead(200, {
       'Content-Type': CONTENT_TYPES[format],
       'Content-Length': chunks.reduce((length, chunk) => length + chunk.length, 0),
