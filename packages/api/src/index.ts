@@ -1,9 +1,9 @@
 /// <reference lib="esnext.disposable" preserve="true" />
 
-export type { Duration } from './common/duration.js';
+export type { Duration } from './time/duration.js';
 export type { Handle } from './common/handle.js';
-export type { Tags } from './common/tags.js';
-export type { Snapshot, Value } from './common/value.js';
+export type { Tags } from './values/tags.js';
+export type { Snapshot, Value } from './values/value.js';
 export { onError } from './errors/report.js';
 export { VibeError } from './errors/vibe-error.js';
 
@@ -53,9 +53,9 @@ export type { Writer } from './backend/feed.js';
 export { listen, type Listening } from './serving/listen.js';
 export { type EventKind, PushBackend, type PushBackendOptions, type SampleKind } from './backend/push-backend.js';
 export type { BackendHandle, Target, VibeBackend } from './backend/vibe-backend.js';
-export { toMilliseconds } from './common/duration.js';
+export { toMilliseconds } from './time/duration.js';
 export { handleOf } from './common/handle.js';
-export { flatten } from './common/value.js';
+export { flatten } from './values/value.js';
 export { DeliveryQueue } from './delivery/delivery-queue.js';
 export type { DeliveryOutcome, DeliveryQueueOptions, DeliveryStats } from './delivery/types.js';
 export { reportError } from './errors/report.js';

@@ -1,9 +1,9 @@
 import type { CheckEvent } from '../checks/check-event.js';
 import type { Check } from '../checks/check.js';
-import type { Duration } from '../common/duration.js';
+import type { Duration } from '../time/duration.js';
 import { type Handle, handleOf } from '../common/handle.js';
 import { processWide } from '../common/process-wide.js';
-import type { Value } from '../common/value.js';
+import type { Value } from '../values/value.js';
 import type { Events, VibeEvent } from '../events/events.js';
 import { counted, type CountedHistogram } from '../histograms/counted.js';
 import type { HistogramCounts } from '../histograms/distribution.js';

@@ -1,8 +1,8 @@
 import type { Check } from '../checks/check.js';
-import { type Duration, toMilliseconds } from '../common/duration.js';
+import { type Duration, toMilliseconds } from '../time/duration.js';
 import { hasMethod } from '../common/shape.js';
 import { SET_TRIPWIRE } from '../common/tripwire.js';
-import type { Value } from '../common/value.js';
+import type { Value } from '../values/value.js';
 import type { Events } from '../events/events.js';
 import type { Histogram } from '../histograms/histogram.js';
 import type { Probe, SyncProbe } from '../probes/probe.js';

@@ -1,4 +1,4 @@
-import { type Duration, toMilliseconds } from '../common/duration.js';
+import { type Duration, toMilliseconds } from '../time/duration.js';
 import type { Handle } from '../common/handle.js';
 import { hasMethod } from '../common/shape.js';
 import { invalid } from '../errors/vibe-error.js';

@@ -1,5 +1,5 @@
 import { type Handle, handleOf } from '../common/handle.js';
-import { Listeners } from '../common/listeners.js';
+import { Listeners } from '../errors/listeners.js';
 import { reportError, textOf } from '../errors/report.js';
 import { invalid } from '../errors/vibe-error.js';
 import type { EventSeverity } from '../events/severity.js';

@@ -1,5 +1,5 @@
 import { inspect } from '../common/builtins.js';
-import { toMilliseconds } from '../common/duration.js';
+import { toMilliseconds } from '../time/duration.js';
 import { isError } from '../common/shape.js';
 import { invalid, requireFunction } from '../errors/vibe-error.js';
 import { inBackground } from '../time/background.js';

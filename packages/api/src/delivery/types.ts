@@ -1,4 +1,4 @@
-import type { Duration } from '../common/duration.js';
+import type { Duration } from '../time/duration.js';
 
 /**
  * What became of a batch. A `send` that returns nothing has delivered all of it. One that got through only some of it

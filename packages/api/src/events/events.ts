@@ -1,5 +1,5 @@
 import type { Handle } from '../common/handle.js';
-import { Listeners } from '../common/listeners.js';
+import { Listeners } from '../errors/listeners.js';
 import { SET_TRIPWIRE, tripAll, type Tripwire, type Tripwires, withWire } from '../common/tripwire.js';
 import { reportBadArgument, reportDetached } from '../errors/slips.js';
 import { FactoryProbe } from '../probes/adapters.js';

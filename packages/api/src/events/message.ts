@@ -18,7 +18,7 @@ export function ownMessageOf(data: unknown): string | undefined {
 /** The `toString` of the language's own classes says too little, as `[object Object]`, and a buffer's too much. */
 function hasOwnWords(data: unknown): data is { toString(): unknown } {
   if (typeof data !== 'object' || !hasMethod(data, 'toString')) return false;
-  const source = Function.prototype.toString.call(data.toString);
+  const source = Function.prototype.toString.call(Reflect.get(data, 'toString'));
   return !source.includes('[native code]') && !builtin('node:util').types.isArrayBufferView(data);
 }
 

@@ -1,6 +1,6 @@
 import { isRecorded, type Target } from '../backend/vibe-backend.js';
 import type { Handle } from '../common/handle.js';
-import type { TextTags } from '../common/tags.js';
+import type { TextTags } from '../values/tags.js';
 import { reportError } from '../errors/report.js';
 import type { FamilyObserver, Membership, ObservableFamily } from '../families/types.js';
 import { type Flush, newFlush } from '../sampling/flush.js';

@@ -1,5 +1,5 @@
 import type { Target } from '../backend/vibe-backend.js';
-import { copyTags, mergeTags, type TextTags } from '../common/tags.js';
+import { copyTags, mergeTags, type TextTags } from '../values/tags.js';
 import { reportError } from '../errors/report.js';
 import { invalid, VibeError } from '../errors/vibe-error.js';
 import { after } from '../time/deadline.js';

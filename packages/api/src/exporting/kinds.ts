@@ -1,5 +1,5 @@
 import { isRecorded, type VibeBackend } from '../backend/vibe-backend.js';
-import { refuseUncalled } from '../common/factories.js';
+import { refuseUncalled } from '../errors/factories.js';
 import { hasMethod } from '../common/shape.js';
 import { invalid } from '../errors/vibe-error.js';
 import type { ObservableFamily } from '../families/types.js';

@@ -1,6 +1,6 @@
 import { isRecorded } from '../backend/vibe-backend.js';
 import { hasMethod, whenAnswered } from '../common/shape.js';
-import { type OnOmission, toValue, type Value } from '../common/value.js';
+import { type OnOmission, toValue, type Value } from '../values/value.js';
 import { reportError, textOf } from '../errors/report.js';
 import { isFirstSlip } from '../errors/slips.js';
 import { VibeError } from '../errors/vibe-error.js';

@@ -1,6 +1,6 @@
 import type { VibeBackend } from '../backend/vibe-backend.js';
 import type { Handle } from '../common/handle.js';
-import type { TextTags } from '../common/tags.js';
+import type { TextTags } from '../values/tags.js';
 import { type Flush, newFlush } from '../sampling/flush.js';
 import { inBackground } from '../time/background.js';
 import { LONGEST_TIMEOUT_MS } from '../time/deadline.js';

@@ -1,5 +1,5 @@
 import type { Target } from '../backend/vibe-backend.js';
-import type { TextTags } from '../common/tags.js';
+import type { TextTags } from '../values/tags.js';
 import { VibeError } from '../errors/vibe-error.js';
 import { type Flush, newFlush } from '../sampling/flush.js';
 import { bind } from './bindings.js';

@@ -1,4 +1,4 @@
-import type { TextTags } from '../common/tags.js';
+import type { TextTags } from '../values/tags.js';
 
 /** An export that holds names. */
 export interface NameOwner {

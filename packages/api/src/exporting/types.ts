@@ -1,6 +1,6 @@
 import type { Check } from '../checks/check.js';
-import type { TagsLike } from '../common/tags.js';
-import type { Reading } from '../common/value.js';
+import type { TagsLike } from '../values/tags.js';
+import type { Reading } from '../values/value.js';
 import type { Events } from '../events/events.js';
 import type { Histogram } from '../histograms/histogram.js';
 import type { Source } from '../probes/types.js';

@@ -1,6 +1,6 @@
 import { flushTimeoutOf, type VibeBackend } from '../backend/vibe-backend.js';
 import { hasMethod } from '../common/shape.js';
-import { copyTags, mergeTags, NO_TAGS, type TagsLike } from '../common/tags.js';
+import { copyTags, mergeTags, NO_TAGS, type TagsLike } from '../values/tags.js';
 import { invalid } from '../errors/vibe-error.js';
 import { RootScope } from './root-scope.js';
 import type { DestroyOptions, Exportable, ExportBuilder } from './types.js';

@@ -1,5 +1,5 @@
-import { type Duration, toMilliseconds } from '../common/duration.js';
-import { requireTagName, type TagValue } from '../common/tags.js';
+import { type Duration, toMilliseconds } from '../time/duration.js';
+import { requireTagName, type TagValue } from '../values/tags.js';
 import { invalid, requireFunction } from '../errors/vibe-error.js';
 import { TaggedFamily } from './tagged-family.js';
 import type { MemberTags, TagsOf } from './types.js';

@@ -1,5 +1,5 @@
 import { type Handle, handleOf } from '../common/handle.js';
-import type { TagValue, TextTags } from '../common/tags.js';
+import type { TagValue, TextTags } from '../values/tags.js';
 import {
   type Replay,
   SET_TRIPWIRE,

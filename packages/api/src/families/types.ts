@@ -1,5 +1,5 @@
 import type { Handle } from '../common/handle.js';
-import type { TagValue, TextTags } from '../common/tags.js';
+import type { TagValue, TextTags } from '../values/tags.js';
 
 export type TagsOf<Names extends readonly string[]> = Readonly<Record<Names[number], TagValue>>;
 export type MemberTags<Names extends readonly string[]> = Readonly<Record<Names[number], string>>;

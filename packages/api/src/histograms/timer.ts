@@ -1,6 +1,6 @@
-import { type Duration, toMilliseconds } from '../common/duration.js';
+import { type Duration, toMilliseconds } from '../time/duration.js';
 import type { Handle } from '../common/handle.js';
-import { Listeners } from '../common/listeners.js';
+import { Listeners } from '../errors/listeners.js';
 import { isThenable } from '../common/shape.js';
 import { reportBadArgument, reportDetached } from '../errors/slips.js';
 import { Builder, type HistogramBuilder } from './builder.js';

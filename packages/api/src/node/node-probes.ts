@@ -1,4 +1,4 @@
-import { factories } from '../common/factories.js';
+import { factories } from '../errors/factories.js';
 import { cpuUsage, loadAverage } from './cpu.js';
 import { eventLoopDelay, eventLoopUtilization } from './event-loop.js';
 import { garbageCollection, heapMemoryAsFraction, memory } from './memory.js';

@@ -1,5 +1,5 @@
-import { type Duration, toMilliseconds } from '../common/duration.js';
-import { factories } from '../common/factories.js';
+import { type Duration, toMilliseconds } from '../time/duration.js';
+import { factories } from '../errors/factories.js';
 import { onNumbers, type Operation } from './operation.js';
 import { type Combine, SlidingWindow } from './sliding-window.js';
 

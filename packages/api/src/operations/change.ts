@@ -1,4 +1,4 @@
-import { factories } from '../common/factories.js';
+import { factories } from '../errors/factories.js';
 import type { Traits } from './history.js';
 import { onNumbers, type Operation } from './operation.js';
 

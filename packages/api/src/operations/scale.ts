@@ -1,4 +1,4 @@
-import { factories } from '../common/factories.js';
+import { factories } from '../errors/factories.js';
 import { invalid } from '../errors/vibe-error.js';
 import type { Operation } from './operation.js';
 

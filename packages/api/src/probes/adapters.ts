@@ -1,4 +1,4 @@
-import { refuseUncalled } from '../common/factories.js';
+import { refuseUncalled } from '../errors/factories.js';
 import { hasMethod } from '../common/shape.js';
 import { invalid } from '../errors/vibe-error.js';
 import { type OperationLike, toOperation } from '../operations/operation.js';

@@ -1,4 +1,4 @@
-import { type Duration, toMilliseconds } from '../common/duration.js';
+import { type Duration, toMilliseconds } from '../time/duration.js';
 import { isThenable } from '../common/shape.js';
 import { contain, reportError } from '../errors/report.js';
 import { invalid, VibeError } from '../errors/vibe-error.js';

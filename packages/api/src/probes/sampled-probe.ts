@@ -1,4 +1,4 @@
-import type { Duration } from '../common/duration.js';
+import type { Duration } from '../time/duration.js';
 import { requireFunction } from '../errors/vibe-error.js';
 import type { OperationLike } from '../operations/operation.js';
 import { FactoryProbe, toSampledProbe } from './adapters.js';

@@ -1,5 +1,5 @@
 import { whenAnswered } from '../common/shape.js';
-import { flatten, type Reading, type Scalar } from '../common/value.js';
+import { flatten, type Reading, type Scalar } from '../values/value.js';
 import { History } from '../operations/history.js';
 import type { Operation } from '../operations/operation.js';
 import { Stage } from '../operations/stage.js';

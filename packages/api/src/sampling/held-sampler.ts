@@ -1,5 +1,5 @@
 import { type Handle, handleOf } from '../common/handle.js';
-import { Listeners } from '../common/listeners.js';
+import { Listeners } from '../errors/listeners.js';
 import { reportError } from '../errors/report.js';
 import { requireFunction } from '../errors/vibe-error.js';
 import type { History } from '../operations/history.js';

@@ -1,4 +1,3 @@
-import timers from 'node:timers';
 import { after } from '@vibe/api/backend';
 import type { Point } from './point.js';
 import type { Registry } from './registry.js';
@@ -8,9 +7,6 @@ const GRACE_MS = 10;
 const MOST_YOUNG = 4096;
 const WATCHED = -1;
 const ENDED = -2;
-
-// Taken now: a test's fake timer might never fire, and then no monitor would be watched again.
-const { setTimeout } = timers;
 
 const graveyard = new FinalizationRegistry<Point>((point) => point.recordDeath());
 

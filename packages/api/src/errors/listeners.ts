@@ -1,6 +1,6 @@
-import { reportError, reportRejection } from '../errors/report.js';
-import { requireFunction } from '../errors/vibe-error.js';
-import { type Handle, handleOf } from './handle.js';
+import { reportError, reportRejection } from './report.js';
+import { requireFunction } from './vibe-error.js';
+import { type Handle, handleOf } from '../common/handle.js';
 
 interface Entry<T> {
   listener: ((item: T) => unknown) | undefined;

@@ -1,5 +1,5 @@
-import { VibeError } from '../errors/vibe-error.js';
-import { processWide } from './process-wide.js';
+import { VibeError } from './vibe-error.js';
+import { processWide } from '../common/process-wide.js';
 
 const names = processWide('factories', () => new WeakMap<object, string>());
 

@@ -1,5 +1,5 @@
-import { builtin } from './builtins.js';
-import { isThenable } from './shape.js';
+import { builtin } from '../common/builtins.js';
+import { isThenable } from '../common/shape.js';
 
 export type Scalar = number | bigint | boolean | string;
 
