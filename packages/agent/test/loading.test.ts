@@ -104,10 +104,10 @@ test('a missing package gets one line, and the rest runs', async () => {
   ]);
 });
 
-test('its defaults load neither fetch nor TLS', async () => {
+test('its defaults load neither fetch, TLS, crypto nor zlib', async () => {
   const app = run([...AGENT, file(`console.log(process.moduleLoadList.join('\\n'));`, 'cjs')], FREE_PORTS);
   await eventually(() => expect(app.output.stdout).toContain('NativeModule http\n'));
-  expect((await app.exited).stdout).not.toMatch(/undici|NativeModule https$/m);
+  expect((await app.exited).stdout).not.toMatch(/undici|NativeModule (?:https|crypto|zlib)$/m);
 });
 
 test.each([

@@ -10,7 +10,7 @@ import { HttpGate } from './http/gate.js';
 import type { GuardedEndpoint, GuardedHandler, GuardOptions, MountableHandler } from './http/types.js';
 import { JolokiaConnector } from './jolokia/connector.js';
 import { registerPlatformBeans } from './platform/platform.js';
-import { RmiConnector } from './remote/connector.js';
+import type { RmiConnector } from './remote/connector.js';
 import { AccessControl } from './server/access.js';
 import { MBeanServer } from './server/mbean-server.js';
 import type { JmxSettings } from './settings.js';
@@ -27,20 +27,19 @@ export class JmxBackend implements VibeBackend {
   readonly handler: MountableHandler;
   readonly #platform = registerPlatformBeans(this.server);
   readonly #exports = new ExportBeans(this.server);
-  readonly #intervalMs: number;
+  readonly #settings: JmxSettings;
   readonly #access: AccessControl;
   readonly #gate: HttpGate;
   readonly #jolokia: JolokiaConnector;
-  readonly #rmi: RmiConnector | undefined;
+  #rmi: RmiConnector | undefined;
+  #isClosed = false;
 
   private constructor(settings: JmxSettings) {
-    const { port } = settings;
     const access = new AccessControl(this.server, settings.users, settings.anonymous);
-    this.#intervalMs = settings.intervalMs;
+    this.#settings = settings;
     this.#access = access;
     this.#gate = new HttpGate(access, settings);
     this.#jolokia = new JolokiaConnector(this.server, this.#gate, settings);
-    this.#rmi = port === false ? undefined : new RmiConnector(this.server, access, { ...settings, port });
     this.handler = this.#jolokia.handler;
   }
 
@@ -75,7 +74,7 @@ export class JmxBackend implements VibeBackend {
   /** A port that cannot be opened does not keep the other from opening. One that is taken is tried again. */
   async start(): Promise<void> {
     inBackground(() => this.#platform.start());
-    for (const result of await Promise.allSettled([this.#rmi?.start(), this.#jolokia.start()])) {
+    for (const result of await Promise.allSettled([this.#startRmi(), this.#jolokia.start()])) {
       if (result.status === 'rejected') throw result.reason;
     }
   }
@@ -85,7 +84,7 @@ export class JmxBackend implements VibeBackend {
   }
 
   exportSampledProbe(target: Target, probe: SampledProbe<Value>): BackendHandle {
-    return this.#exports.addSampled(target, probe, this.#intervalMs);
+    return this.#exports.addSampled(target, probe, this.#settings.intervalMs);
   }
 
   exportTimeSampler(target: Target, sampler: TimeSampler<Value>): BackendHandle {
@@ -93,7 +92,7 @@ export class JmxBackend implements VibeBackend {
   }
 
   exportHistogram(target: Target, histogram: Histogram): BackendHandle {
-    return this.#exports.add(target, new HistogramBean(target, histogram, this.#intervalMs));
+    return this.#exports.add(target, new HistogramBean(target, histogram, this.#settings.intervalMs));
   }
 
   exportEvents(target: Target, events: Events<unknown>): BackendHandle {
@@ -109,8 +108,18 @@ export class JmxBackend implements VibeBackend {
   }
 
   async close(): Promise<void> {
+    this.#isClosed = true;
     this.#gate.close();
     this.#access.close();
     await Promise.all([this.#rmi?.close(), this.#jolokia.close()]);
+  }
+
+  /** Java's protocols are a third of the package, so only a backend that serves them loads them. */
+  async #startRmi(): Promise<void> {
+    const { port } = this.#settings;
+    if (port === false) return;
+    const { RmiConnector } = await import('./remote/connector.js');
+    if (this.#isClosed) return;
+    await (this.#rmi ??= new RmiConnector(this.server, this.#access, { ...this.#settings, port })).start();
   }
 }

@@ -3,5 +3,3 @@
 
 /** Loads one of Node's modules at its first use. */
 export const builtin: NodeJS.Process['getBuiltinModule'] = process.getBuiltinModule.bind(process);
-
-export const { createHash, randomBytes, randomUUID, timingSafeEqual } = builtin('node:crypto');

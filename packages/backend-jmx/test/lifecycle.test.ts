@@ -41,6 +41,12 @@ test('destroy() stops the trying', async () => {
   for (const port of ports) await expect(send(`http://127.0.0.1:${port}`)).rejects.toThrow('ECONNREFUSED');
 });
 
+test('a backend that is closed while it starts opens no port', async () => {
+  const jmx = JmxBackend.builder().withPort(0).build();
+  await Promise.all([jmx.start(), jmx.close()]);
+  expect(jmx.port).toBeUndefined();
+});
+
 test('a mounted handler whose Vibe was destroyed says so', async () => {
   const jmx = JmxBackend.builder().withPort(false).allowAnonymous('readonly').build();
   const page = WebConsole.builder().withJmx(jmx).build();

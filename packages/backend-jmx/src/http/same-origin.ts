@@ -1,10 +1,12 @@
 import type { IncomingMessage } from 'node:http';
 import { isIP } from 'node:net';
-import { URL } from 'node:url';
 import { VibeError } from '@vibe/api';
 import { targetOf } from '#internal/serving';
+import { builtin } from '../builtins.js';
 import { excerpt } from '../errors.js';
 import { isLoopback } from '../server/access.js';
+
+const { URL } = builtin('node:url');
 
 const MEND = "If that is this service's address behind a proxy, name it in withPublicOrigin().";
 

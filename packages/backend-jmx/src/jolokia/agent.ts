@@ -1,6 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { type Handle, reportError } from '@vibe/api';
-import { randomUUID } from '../builtins.js';
+import { builtin } from '../builtins.js';
 import { excerpt, JmxError, messageOf } from '../errors.js';
 import { isError } from '../kinds.js';
 import type { JmxCaller } from '../server/access.js';
@@ -36,7 +36,7 @@ const nowInSeconds = (): number => Math.floor(Date.now() / 1000);
 /** Answers Jolokia requests, one at a time. */
 export class JolokiaAgent {
   readonly #server: MBeanConnection;
-  readonly #id = randomUUID();
+  readonly #id = builtin('node:crypto').randomUUID();
   readonly #hub = new NotificationHub();
   readonly #histories = new Histories();
   #watching: Handle | undefined;

@@ -1,4 +1,4 @@
-import { randomUUID } from '../builtins.js';
+import { builtin } from '../builtins.js';
 import { isDate } from '../kinds.js';
 import { badRequest } from './failure.js';
 
@@ -44,7 +44,7 @@ export function parseJson(text: string): Json {
     throw badRequest(`The JSON is invalid: ${(error as Error).message}`);
   }
   // Node 20 gives a reviver no source text, so those numbers pass as strings, under a mark that no client can know.
-  const mark = randomUUID();
+  const mark = builtin('node:crypto').randomUUID();
   let marked = '';
   let from = 0;
   for (const [start, end] of inexact) {

@@ -1,4 +1,4 @@
-import { createHash } from '../builtins.js';
+import { builtin } from '../builtins.js';
 import { defineClass } from '../serialization/define.js';
 import { EXCEPTION, javaThrowable, THROWABLE } from '../serialization/jdk.js';
 import type { JavaClass, JavaObject, JavaPrimitive, JavaValue } from '../serialization/model.js';
@@ -60,6 +60,9 @@ export const UNMARSHAL_EXCEPTION = defineClass('java.rmi.UnmarshalException', 0x
 
 /** The hash by which RMI names a method, given its name and JVM descriptor. */
 export function methodHash(nameAndDescriptor: string): string {
-  const digest = createHash('sha1').update(new Output().utf(nameAndDescriptor).toBuffer()).digest();
+  const digest = builtin('node:crypto')
+    .createHash('sha1')
+    .update(new Output().utf(nameAndDescriptor).toBuffer())
+    .digest();
   return digest.subarray(0, 8).reverse().toString('hex');
 }

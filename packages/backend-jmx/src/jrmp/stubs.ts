@@ -1,4 +1,4 @@
-import { randomBytes } from '../builtins.js';
+import { builtin } from '../builtins.js';
 import { defineClass } from '../serialization/define.js';
 import { JavaObject, type JavaClass } from '../serialization/model.js';
 import { Output } from '../serialization/output.js';
@@ -18,7 +18,7 @@ export interface Endpoint {
 
 /** After a login, the id of its object is the only credential, so all of it is random. */
 export function newObjectId(): string {
-  return randomBytes(OBJECT_ID_BYTES).toString('hex');
+  return builtin('node:crypto').randomBytes(OBJECT_ID_BYTES).toString('hex');
 }
 
 export function defineStub(name: string): JavaClass {

@@ -1,4 +1,7 @@
-import { getHeapSpaceStatistics, type HeapSpaceInfo } from 'node:v8';
+import type { HeapSpaceInfo } from 'node:v8';
+import { builtin } from '../builtins.js';
+
+const { getHeapSpaceStatistics } = builtin('node:v8');
 
 export const isYoung = (space: string): boolean => space.startsWith('new_');
 

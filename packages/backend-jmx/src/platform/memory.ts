@@ -1,9 +1,11 @@
-import { setFlagsFromString } from 'node:v8';
-import { runInNewContext } from 'node:vm';
 import { NodeProbes } from '@vibe/api';
+import { builtin } from '../builtins.js';
 import type { MBean } from '../server/bean.js';
 import type { CompositeType } from '../server/types.js';
 import { action, attribute, platformBean, UNAVAILABLE } from './platform-bean.js';
+
+const { setFlagsFromString } = builtin('node:v8');
+const { runInNewContext } = builtin('node:vm');
 
 export type Usage = Readonly<Record<'init' | 'used' | 'committed' | 'max', number>>;
 

@@ -1,9 +1,11 @@
-import * as os from 'node:os';
-import { performance } from 'node:perf_hooks';
 import { NodeProbes } from '@vibe/api';
 import { runtimeFigures } from '@vibe/api/backend';
+import { builtin } from '../builtins.js';
 import type { MBean } from '../server/bean.js';
 import { attribute, known, platformBean, procText, total, UNAVAILABLE } from './platform-bean.js';
+
+const os = builtin('node:os');
+const { performance } = builtin('node:perf_hooks');
 
 /** A shorter span would say little, and reads by several clients would shorten it further. */
 const MIN_LOAD_SPAN_MS = 1000;

@@ -1,8 +1,10 @@
-import { readFileSync } from 'node:fs';
+import { builtin } from '../builtins.js';
 import { JmxError } from '../errors.js';
 import type { ObjectName } from '../names/object-name.js';
 import type { MBean, MBeanAttributeInfo, MBeanInfo, MBeanOperationInfo } from '../server/bean.js';
 import type { MBeanType, MBeanValue } from '../server/types.js';
+
+const { readFileSync } = builtin('node:fs');
 
 /** What a JVM answers for a figure that the system does not give. Java's proxies cannot take null for a `long`. */
 export const UNAVAILABLE = -1;

@@ -1,11 +1,12 @@
-import Module from 'node:module';
-import * as os from 'node:os';
 import { delimiter, sep } from 'node:path';
-import { performance } from 'node:perf_hooks';
 import { NodeProbes } from '@vibe/api';
+import { builtin } from '../builtins.js';
 import type { MBean } from '../server/bean.js';
 import type { TableType } from '../server/types.js';
 import { attribute, constant, platformBean, total, unsupported } from './platform-bean.js';
+
+const os = builtin('node:os');
+const { performance } = builtin('node:perf_hooks');
 
 const STRING_MAP = 'java.util.Map<java.lang.String, java.lang.String>';
 const PROPERTIES: TableType = {
@@ -108,7 +109,7 @@ function loadedModules(): number {
   const { moduleLoadList = [] } = process as { moduleLoadList?: string[] };
   const builtIn = moduleLoadList.filter((entry) => entry.startsWith('NativeModule ')).length;
   // The same as `require.cache`, at which webpack warns.
-  return builtIn + Object.keys((Module as { _cache?: object })._cache ?? {}).length;
+  return builtIn + Object.keys((builtin('node:module') as { _cache?: object })._cache ?? {}).length;
 }
 
 export function classLoadingBean(): MBean {

@@ -1,7 +1,9 @@
-import { readdirSync, readlinkSync } from 'node:fs';
-import { performance } from 'node:perf_hooks';
+import { builtin } from '../builtins.js';
 import type { CompositeType } from '../server/types.js';
 import { procText, UNAVAILABLE } from './platform-bean.js';
+
+const { readdirSync, readlinkSync } = builtin('node:fs');
+const { performance } = builtin('node:perf_hooks');
 
 const STACK_FRAME: CompositeType = {
   kind: 'composite',

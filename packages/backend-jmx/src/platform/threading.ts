@@ -1,5 +1,5 @@
-import { performance } from 'node:perf_hooks';
 import { NodeProbes } from '@vibe/api';
+import { builtin } from '../builtins.js';
 import { JmxError } from '../errors.js';
 import type { MBean, MBeanParameterInfo } from '../server/bean.js';
 import type { MBeanType, MBeanValue } from '../server/types.js';
@@ -7,6 +7,8 @@ import { action, attribute, constant, platformBean, total, UNAVAILABLE } from '.
 import type { Operation } from './platform-bean.js';
 import { ownThreadId, sleepClock, THREAD_INFO, threadIds, threadInfo, threadTimes } from './thread-info.js';
 import { WaitTimes } from './wait-times.js';
+
+const { performance } = builtin('node:perf_hooks');
 
 /** Over a shorter span, the requests of the client that asks would make the loop look busy. */
 const MIN_STATE_SPAN_MS = 500;

@@ -1,5 +1,5 @@
 import { BlockList, isIP } from 'node:net';
-import { createHash, timingSafeEqual } from '../builtins.js';
+import { builtin } from '../builtins.js';
 import { JmxError } from '../errors.js';
 import type { ObjectName } from '../names/object-name.js';
 import type { MBeanConnection } from './connection.js';
@@ -50,7 +50,8 @@ export function isLoopback(host: string): boolean {
 }
 
 // UTF-16, as UTF-8 would give every lone surrogate the same bytes.
-const digest = (password: string): Buffer => createHash('sha256').update(password, 'utf16le').digest();
+const digest = (password: string): Buffer =>
+  builtin('node:crypto').createHash('sha256').update(password, 'utf16le').digest();
 
 /** Decides who may do what, for every connector. */
 export class AccessControl {
@@ -98,7 +99,10 @@ export class AccessControl {
     if (this.#isLogin(credentials)) {
       const known = this.#users.get(credentials.user);
       // An unknown user costs the same work, so that timing does not tell which names exist.
-      const same = timingSafeEqual(digest(credentials.password), known?.digest ?? Buffer.alloc(32));
+      const same = builtin('node:crypto').timingSafeEqual(
+        digest(credentials.password),
+        known?.digest ?? Buffer.alloc(32),
+      );
       if (known && same) return { caller: known.caller };
       return { refusal: 'login', message: 'Authentication failed: invalid user name or password' };
     }

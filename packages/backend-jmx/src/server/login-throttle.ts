@@ -1,5 +1,5 @@
 import { after } from '@vibe/api/backend';
-import { createHash } from '../builtins.js';
+import { builtin } from '../builtins.js';
 
 /** A little over a tenth of a second, as a timer may fire a millisecond early. */
 const FAILURE_MS = 102;
@@ -40,7 +40,8 @@ export class LoginThrottle {
   #isPausing = false;
 
   async judge(user: string, isRight: boolean, { address, socket, traits }: LoginSource): Promise<Verdict> {
-    const client = createHash('sha256')
+    const client = builtin('node:crypto')
+      .createHash('sha256')
       .update(JSON.stringify([user, address, traits]))
       .digest('base64');
     const isKnown = this.#sockets.get(socket) === client || this.#clients.has(client);

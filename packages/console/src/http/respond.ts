@@ -1,10 +1,9 @@
 import type { IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http';
 import { promisify } from 'node:util';
-import { gzip } from 'node:zlib';
 
 const SMALLEST_COMPRESSED = 1024;
 
-const compress = promisify(gzip);
+const compress = (text: string): Promise<Buffer> => promisify(process.getBuiltinModule('node:zlib').gzip)(text);
 
 export interface Answer {
   readonly status?: number;

@@ -2,7 +2,6 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { hostname } from 'node:os';
 import { refuseUnfit } from '#internal/serving';
 import type { JmxBackend, JmxCaller } from '@vibe/backend-jmx';
-import { html, policy } from '#page';
 import type { Store } from '../history/store.js';
 import { countFiring } from '../overview/checks.js';
 import { overviewOf } from '../overview/overview.js';
@@ -10,11 +9,6 @@ import { BadRequest, parseOverviewRequest } from '../overview/request.js';
 import type { Status } from '../protocol.js';
 import { type Answer, json, refusal, respond } from './respond.js';
 
-const PAGE: Answer = {
-  type: 'text/html',
-  body: html,
-  headers: { 'content-security-policy': policy, 'referrer-policy': 'same-origin' },
-};
 const CHALLENGE = { 'www-authenticate': 'Basic realm="Vibe", charset="UTF-8"' };
 
 export interface Site {
@@ -22,6 +16,13 @@ export interface Site {
   readonly store: Store;
   readonly jmx: JmxBackend;
   readonly hasUsers: boolean;
+}
+
+/** It is most of the package, and is loaded by the first visit. */
+async function page(): Promise<Answer> {
+  const { html, policy } = await import('#page');
+  const headers = { 'content-security-policy': policy, 'referrer-policy': 'same-origin' };
+  return { type: 'text/html', body: html, headers };
 }
 
 function statusOf({ title, store, hasUsers }: Site, { user, role, connection }: JmxCaller): Status {
@@ -45,7 +46,7 @@ function statusOf({ title, store, hasUsers }: Site, { user, role, connection }: 
 async function answer(site: Site, query: URLSearchParams, caller: JmxCaller): Promise<Answer> {
   switch (query.get('api')) {
     case null:
-      return PAGE;
+      return page();
     case 'status':
       return json(statusOf(site, caller));
     case 'overview':

@@ -1,5 +1,5 @@
 import type { ServerResponse } from 'node:http';
-import { randomUUID } from '../../builtins.js';
+import { builtin } from '../../builtins.js';
 import { excerpt } from '../../errors.js';
 import { ObjectName } from '../../names/object-name.js';
 import type { JmxCaller } from '../../server/access.js';
@@ -87,7 +87,7 @@ export class NotificationHub {
         `A user has at most ${MAX_CLIENTS_PER_USER} clients. Unregister one, or wait for one to expire.`,
       );
     }
-    const id = randomUUID();
+    const id = builtin('node:crypto').randomUUID();
     const client: NotificationClient = new NotificationClient(() => {
       client.close();
       clients.delete(id);
