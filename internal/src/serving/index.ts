@@ -1,2 +1,3 @@
 export { isGone, refuse, refuseMalformed, refuseUnfit, targetOf } from './http-rules.js';
 export { serveHttp } from './serve-http.js';
+export { notTheHub } from './not-the-hub.js';

@@ -71,6 +71,11 @@ export class JmxBackend implements VibeBackend {
     this.server.backlog = backlog;
   }
 
+  /** Until it is started, which a group does only in its hub, `handler` answers HTTP 503. */
+  joinGroup(name: string): void {
+    this.#jolokia.joinGroup(name);
+  }
+
   /** A port that cannot be opened does not keep the other from opening. One that is taken is tried again. */
   async start(): Promise<void> {
     inBackground(() => this.#platform.start());

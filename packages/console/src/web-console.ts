@@ -13,7 +13,7 @@ import {
   type VibeEvent,
   type Writer,
 } from '@vibe/api';
-import { refuse } from '#internal/serving';
+import { notTheHub, refuse } from '#internal/serving';
 import type { GuardedEndpoint, GuardedHandler, GuardedPort, MountableHandler } from '@vibe/backend-jmx';
 import { type ConsoleSettings, WebConsoleBuilder as Builder } from './builder.js';
 import { Store } from './history/store.js';
@@ -38,7 +38,8 @@ export class WebConsole extends PushBackend {
   readonly #checks = new WeakMap<Target, Check>();
   readonly #samplers = new WeakMap<Target, TimeSampler<Value>>();
   #port: GuardedPort | undefined;
-  #isStopped = false;
+  /** Why there is nothing to show. */
+  #idleness: string | undefined;
 
   private constructor({ jmx, port, retryPort, host, title, interval, points }: ConsoleSettings) {
     super({ name: NAME, interval, everyCheckAsEvents: true });
@@ -46,7 +47,7 @@ export class WebConsole extends PushBackend {
     this.#wantedPort = port;
     this.#retryPort = retryPort;
     const handler: GuardedHandler = (request, response, caller) =>
-      this.#isStopped ? refuse(response, 503, CLOSED) : serve(site, request, response, caller);
+      this.#idleness ? refuse(response, 503, this.#idleness) : serve(site, request, response, caller);
     this.#endpoint = jmx.guard(handler, { name: NAME, host });
     const site: Site = { title, jmx, store: this.#store, hasUsers: this.#endpoint.hasUsers };
     this.handler = this.#endpoint.handler;
@@ -67,7 +68,13 @@ export class WebConsole extends PushBackend {
     return this.#port?.url && `${this.#port.url}/`;
   }
 
+  /** Until it is started, which a group does only in its hub, `handler` answers HTTP 503. */
+  joinGroup(name: string): void {
+    this.#idleness = notTheHub(NAME, name, 'withPort()');
+  }
+
   async start(): Promise<void> {
+    if (this.#idleness !== CLOSED) this.#idleness = undefined;
     if (this.#wantedPort === undefined) return;
     await (this.#port ??= this.#endpoint.openPort(this.#wantedPort, { retry: this.#retryPort })).opened;
   }
@@ -101,7 +108,7 @@ export class WebConsole extends PushBackend {
   }
 
   protected override async stop(): Promise<void> {
-    this.#isStopped = true;
+    this.#idleness = CLOSED;
     await this.#port?.close();
   }
 }

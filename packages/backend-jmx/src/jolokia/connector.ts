@@ -1,5 +1,5 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import { refuse } from '#internal/serving';
+import { notTheHub, refuse } from '#internal/serving';
 import { CLOSED, type HttpGate } from '../http/gate.js';
 import type { GuardedPort, MountableHandler } from '../http/types.js';
 import type { JmxCaller } from '../server/access.js';
@@ -20,6 +20,8 @@ export class JolokiaConnector {
   #service: JolokiaService | undefined;
   #port: GuardedPort | undefined;
   #closed = false;
+  /** The group in which it waits to be started. */
+  #group: string | undefined;
 
   constructor(server: MBeanConnection, gate: HttpGate, { httpPort, retryHttpPort }: PortSettings) {
     this.#server = server;
@@ -34,9 +36,14 @@ export class JolokiaConnector {
     return this.#port?.port;
   }
 
+  joinGroup(name: string): void {
+    this.#group = name;
+  }
+
   /** Serves `/jolokia` on a port of its own, if one was asked for. */
   async start(): Promise<void> {
     const { httpPort, retryHttpPort: retry } = this.#settings;
+    this.#group = undefined;
     if (httpPort === undefined) return;
     const route = (request: IncomingMessage, response: ServerResponse): void => {
       if (/^\/jolokia(?:[/?]|$)/.test(request.url ?? '')) this.handler(request, response);
@@ -53,6 +60,7 @@ export class JolokiaConnector {
 
   /** The protocol is loaded by the first request, which most processes never get. */
   async #serve(request: IncomingMessage, response: ServerResponse, caller: JmxCaller): Promise<void> {
+    if (this.#group !== undefined) return refuse(response, 503, notTheHub(NAME, this.#group, 'withHttpPort()'));
     if (!this.#service) {
       const { JolokiaService } = await import('./service.js');
       if (this.#closed) return refuse(response, 503, CLOSED);
