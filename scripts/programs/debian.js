@@ -10,46 +10,78 @@ const cache = join(import.meta.dirname, '../../.cache/debian');
 /** Where `unpackDebian` puts the packages whose first has this name. */
 export const folderOf = (name) => join(cache, name);
 
-let aptSettings;
+/** For what bookworm has only in too old a version. */
+const NEWER_SUITE = 'trixie';
+const KEYRING = '/usr/share/keyrings/debian-archive-keyring.gpg';
 
-/** Apt with the machine's sources but lists of our own, as the machine's may be missing or stale, and are root's. */
-export function apt(program, ...args) {
-  const run = (...command) => execFileSync(command[0], command.slice(1), { stdio: 'pipe', encoding: 'utf8' });
-  if (!aptSettings) {
-    const state = mkdtempSync(join(tmpdir(), 'vibe-apt-'));
-    process.once('exit', () => rmSync(state, { recursive: true, force: true }));
-    mkdirSync(join(state, 'lists/partial'), { recursive: true });
-    const settings = [
-      `Dir::State::Lists "${state}/lists";`,
-      `Dir::Cache "${state}";`,
-      'Debug::NoLocking "true";',
-      'Acquire::Retries "3";',
-      // These hooks look after the machine's own lists.
-      '#clear APT::Update::Post-Invoke;',
-      '#clear APT::Update::Post-Invoke-Success;',
-    ];
-    writeFileSync(join(state, 'apt.conf'), `${settings.join('\n')}\n`);
-    try {
-      run('apt-get', '-c', join(state, 'apt.conf'), 'update');
-    } catch {
-      // One broken source fails the update. If that matters, the download says so.
-    }
-    aptSettings = join(state, 'apt.conf');
+/** Apt with lists of our own, as the machine's may be missing or stale, and are root's. It defaults to the machine's sources. */
+function openApt(sources) {
+  const state = mkdtempSync(join(tmpdir(), 'vibe-apt-'));
+  process.once('exit', () => rmSync(state, { recursive: true, force: true }));
+  mkdirSync(join(state, 'lists/partial'), { recursive: true });
+  const settings = [
+    `Dir::State::Lists "${state}/lists";`,
+    `Dir::Cache "${state}";`,
+    'Debug::NoLocking "true";',
+    'Acquire::Retries "3";',
+    // These hooks look after the machine's own lists.
+    '#clear APT::Update::Post-Invoke;',
+    '#clear APT::Update::Post-Invoke-Success;',
+  ];
+  if (sources) {
+    writeFileSync(join(state, 'sources.list'), sources);
+    settings.push(`Dir::Etc::SourceList "${state}/sources.list";`, 'Dir::Etc::SourceParts "/dev/null";');
   }
-  return run(program, '-c', aptSettings, ...args);
+  writeFileSync(join(state, 'apt.conf'), `${settings.join('\n')}\n`);
+  const run = (program, args, cwd) =>
+    execFileSync(program, ['-c', join(state, 'apt.conf'), ...args], { cwd, stdio: 'pipe', encoding: 'utf8' });
+  try {
+    run('apt-get', ['update']);
+  } catch {
+    // One broken source fails the update. If that matters, the download says so.
+  }
+  return run;
+}
+
+let ownApt;
+let newerApt;
+
+export const apt = (program, ...args) => (ownApt ??= openApt())(program, args);
+
+/** The newer suite, on the mirror from which the machine gets its own. */
+function newerSources() {
+  const [mirror] = apt('apt-get', 'indextargets', '--format', '$(REPO_URI)', 'Label: Debian').split('\n');
+  if (!mirror) throw new Error("The machine's sources have no mirror of Debian.");
+  return `deb [signed-by=${KEYRING}] ${mirror} ${NEWER_SUITE} main\n`;
 }
 
 /** Unpacks the packages, with what they depend on and the machine lacks, into one folder, once, and returns it. */
 export function unpackDebian(...packages) {
-  const folder = folderOf(packages[0]);
+  return unpack(packages[0], (scratch) => {
+    const only = ['--download-only', '--reinstall', '--no-install-recommends', '--yes'];
+    mkdirSync(join(scratch, 'partial'));
+    apt('apt-get', 'install', ...only, '-o', `Dir::Cache::Archives=${scratch}`, ...packages);
+  });
+}
+
+/** What `folderOf` calls a package of the newer suite. */
+export const newer = (name) => `${name}-${NEWER_SUITE}`;
+
+/** Unpacks one package of the newer suite. What it depends on stays behind, so it must be data or a program in Go. */
+export function unpackNewer(name) {
+  return unpack(newer(name), (scratch) =>
+    (newerApt ??= openApt(newerSources()))('apt-get', ['download', name], scratch),
+  );
+}
+
+function unpack(name, download) {
+  const folder = folderOf(name);
   if (existsSync(folder)) return folder;
   mkdirSync(cache, { recursive: true });
   const scratch = mkdtempSync(`${folder}-`);
   try {
-    const only = ['--download-only', '--reinstall', '--no-install-recommends', '--yes'];
-    mkdirSync(join(scratch, 'partial'));
-    apt('apt-get', 'install', ...only, '-o', `Dir::Cache::Archives=${scratch}`, ...packages);
-    for (const file of readdirSync(scratch).filter((name) => name.endsWith('.deb'))) {
+    download(scratch);
+    for (const file of readdirSync(scratch).filter((file) => file.endsWith('.deb'))) {
       execFileSync('dpkg-deb', ['--extract', file, 'root'], { cwd: scratch });
     }
     keepLinksInside(join(scratch, 'root'));
@@ -58,7 +90,7 @@ export function unpackDebian(...packages) {
     // Another process may have unpacked it meanwhile.
     if (!existsSync(folder)) {
       const reason = /^E: (.*)/m.exec(cause.stderr ?? '')?.[1] ?? cause.message;
-      throw new Error(`Debian's ${packages[0]} could not be unpacked: ${reason}`, { cause });
+      throw new Error(`Debian's ${name} could not be unpacked: ${reason}`, { cause });
     }
   } finally {
     rmSync(scratch, { recursive: true, force: true });

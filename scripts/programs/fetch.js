@@ -1,11 +1,18 @@
 // Runs before the tests, so that what they need is fetched, or named as missing, all at once.
 import { existsSync } from 'node:fs';
-import { folderOf, unpackDebian } from './debian.js';
+import { folderOf, newer, unpackDebian, unpackNewer } from './debian.js';
 import * as programs from './find.js';
 
 const need = (name, debian, isInstalled, fetch) => ({ name, debian, isInstalled, fetch });
 const program = (name, debian, fetch = () => programs.findProgram(name, debian)) =>
   need(name, debian, () => programs.onPath(name), fetch);
+const fromNewer = (name, debian) =>
+  need(
+    name,
+    newer(debian),
+    () => false,
+    () => unpackNewer(debian),
+  );
 
 const NEEDS = {
   product: [
@@ -13,6 +20,9 @@ const NEEDS = {
     need('Chromium', 'chromium', programs.installedChromium, programs.findChromium),
     program('influxd', 'influxdb'),
     program('victoria-metrics', 'victoria-metrics'),
+    fromNewer('a VictoriaMetrics that takes OTLP', 'victoria-metrics'),
+    fromNewer("OpenTelemetry's .proto files", 'opentelemetry-proto'),
+    fromNewer("Prometheus's .proto file", 'golang-github-prometheus-client-model-dev'),
     program('prometheus', 'prometheus'),
     program('promtool', 'prometheus'),
     program('tinyproxy', 'tinyproxy-bin'),

@@ -23,7 +23,7 @@ export interface TargetState {
  * Starts a real Prometheus that scrapes `/metrics` on loopback. `jobs` gives the port of each job.
  * A scrape may take as long as the interval.
  */
-export async function startPrometheus(jobs: Record<string, number>, { interval = '1s' } = {}) {
+export async function startPrometheus(jobs: Record<string, number>, { interval = '1s', flags = [] as string[] } = {}) {
   const program = findProgram('prometheus', 'prometheus');
   const folder = mkdtempSync(join(tmpdir(), 'vibe-prometheus-'));
   const scrapeConfigs = Object.entries(jobs).map(([job, port]) => ({
@@ -35,7 +35,7 @@ export async function startPrometheus(jobs: Record<string, number>, { interval =
 
   const address = `127.0.0.1:${await freePort()}`;
   const args = ['--config.file=config.yml', '--storage.tsdb.path=data', `--web.listen-address=${address}`];
-  const child = spawn(program, args, { cwd: folder, stdio: ['ignore', 'ignore', 'pipe'] });
+  const child = spawn(program, [...args, ...flags], { cwd: folder, stdio: ['ignore', 'ignore', 'pipe'] });
   const closed = once(child, 'close');
   let log = '';
   child.stderr.setEncoding('utf8').on('data', (text) => (log = (log + text).slice(-10_000)));

@@ -2,7 +2,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { freePort } from './ports.ts';
-import { findProgram } from './programs.ts';
+import { findProgram, unpackNewer } from './programs.ts';
 import { startServerProcess } from './server-process.ts';
 
 export interface VictoriaSeries {
@@ -13,8 +13,14 @@ export interface VictoriaSeries {
 
 export type VictoriaMetrics = Awaited<ReturnType<typeof startVictoriaMetrics>>;
 
+/** Bookworm's is too old for that. */
+export const victoriaMetricsWithOtlp = () => join(unpackNewer('victoria-metrics'), 'usr/bin/victoria-metrics');
+
 /** A real VictoriaMetrics on loopback. With a `login`, it asks for Basic authentication. */
-export async function startVictoriaMetrics(login?: { user: string; password: string }) {
+export async function startVictoriaMetrics(
+  login?: { user: string; password: string },
+  program = findProgram('victoria-metrics', 'victoria-metrics'),
+) {
   const folder = mkdtempSync(join(tmpdir(), 'vibe-victoria-'));
   const address = `127.0.0.1:${await freePort()}`;
   const url = `http://${address}`;
@@ -24,7 +30,7 @@ export async function startVictoriaMetrics(login?: { user: string; password: str
     args.push(`-httpAuth.username=${login.user}`, `-httpAuth.password=${login.password}`);
     headers.authorization = `Basic ${Buffer.from(`${login.user}:${login.password}`).toString('base64')}`;
   }
-  const server = await startServerProcess(findProgram('victoria-metrics', 'victoria-metrics'), args, `${url}/health`);
+  const server = await startServerProcess(program, args, `${url}/health`);
 
   return {
     url,
