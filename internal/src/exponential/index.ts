@@ -1,0 +1,1 @@
+export { ExponentialBuckets, SCALE } from './buckets.js';

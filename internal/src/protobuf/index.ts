@@ -1,0 +1,2 @@
+export { type Field, fieldsOf } from './reader.js';
+export { ProtobufWriter } from './writer.js';
