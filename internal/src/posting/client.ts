@@ -2,7 +2,7 @@ import type { IncomingHttpHeaders, IncomingMessage } from 'node:http';
 import type { ConnectionOptions } from 'node:tls';
 import { URL } from 'node:url';
 import { promisify } from 'node:util';
-import { gzip } from 'node:zlib';
+import { gzip, type ZlibOptions } from 'node:zlib';
 import { after, inBackground } from '@vibe/api/backend';
 import { type Proxy, proxyOfNode } from './proxy.js';
 import { openRoute, type Route } from './route.js';
@@ -19,6 +19,8 @@ export interface HttpClientOptions {
   readonly proxy?: Proxy | undefined;
   /** How long one request may take, to the last byte of its answer. Defaults to 10 000. */
   readonly timeoutMs?: number;
+  /** Defaults to zlib's own. */
+  readonly compression?: ZlibOptions;
 }
 
 export interface Post {
@@ -71,7 +73,7 @@ export class HttpClient {
 
   /** One body at a time, as the application's file and DNS calls share Node's four threads with it. */
   #compress(body: Uint8Array): Promise<Buffer> {
-    const compressed = this.#compressing.then(() => compress(body));
+    const compressed = this.#compressing.then(() => compress(body, this.#options.compression));
     this.#compressing = compressed.then(ignore, ignore);
     return compressed;
   }

@@ -3,7 +3,7 @@ import https from 'node:https';
 import { isIPv4 } from 'node:net';
 import { URL } from 'node:url';
 import { VibeError } from '@vibe/api';
-import { addressOf, type Login, loginIn, withoutSecrets } from './urls.js';
+import { addressOf, basicToken, type Login, loginIn, withoutSecrets } from './urls.js';
 
 export interface Proxy {
   /** Without the login. */
@@ -23,7 +23,7 @@ export function parseProxy(given: string | URL): Proxy {
 
 export function proxyHeaders({ login }: Proxy): Record<string, string> {
   if (!login) return {};
-  return { 'proxy-authorization': `Basic ${Buffer.from(`${login.user}:${login.password}`).toString('base64')}` };
+  return { 'proxy-authorization': `Basic ${basicToken(login)}` };
 }
 
 /**

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
 import { type Duration, toMilliseconds, VibeError } from '@vibe/api';
 import { Variables } from '#internal/environment';
-import { parseProxy, type Proxy } from './http/proxy.js';
+import { parseProxy, type Proxy } from '#internal/posting';
 import type { Credentials, Destination, InfluxDBTlsOptions, Settings } from './settings.js';
 import { parseUrl } from './url.js';
 

@@ -1,6 +1,6 @@
 import type { ConnectionOptions } from 'node:tls';
 import type { Duration } from '@vibe/api';
-import type { Proxy } from './http/proxy.js';
+import type { Proxy } from '#internal/posting';
 
 /** How to trust the server, and how to prove oneself to it, as `node:tls` takes them. */
 export type InfluxDBTlsOptions = Pick<

@@ -1,6 +1,6 @@
 import { URL } from 'node:url';
 import { VibeError } from '@vibe/api';
-import { loginIn, withoutSecrets } from './http/urls.js';
+import { loginIn, withoutSecrets } from '#internal/posting';
 import type { Credentials } from './settings.js';
 
 /** Splits the server's URL from the credentials that it may hold: before the host, or as `u` and `p` in the query. */

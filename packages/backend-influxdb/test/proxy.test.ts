@@ -10,7 +10,7 @@ import { loopbackCertificate } from '../../../test/support/certificate.ts';
 import { runScript } from '../../../test/support/child.ts';
 import { startSilentServer } from '../../../test/support/silent-server.ts';
 import { startTinyproxy } from '../../../test/support/tinyproxy.ts';
-import { proxyOfNode } from '../src/http/proxy.ts';
+import { proxyOfNode } from '../../../internal/src/posting/proxy.ts';
 import { serve } from './support/http-server.ts';
 import { builderFor, eventually, monitor, useInfluxd } from './support/set-up.ts';
 

@@ -5,7 +5,7 @@ import { afterEach, beforeEach, expect, test, vi } from 'vitest';
 import { Dispatcher } from '../src/delivery/dispatcher.ts';
 
 const server = vi.hoisted(() => ({ answer: undefined, dispatcher: undefined }));
-vi.mock('../src/http/client.ts', () => ({
+vi.mock('../../../internal/src/posting/client.ts', () => ({
   HttpClient: class {
     answer = server.answer;
     async post({ body }) {

@@ -1,4 +1,4 @@
-import type { Answer } from '../http/client.js';
+import type { Answer } from '#internal/posting';
 import type { Destination } from '../settings.js';
 
 /** The server cannot take any line now. */

@@ -1,3 +1,4 @@
+import { basicToken } from '#internal/posting';
 import type { Credentials, ServerSettings } from '../settings.js';
 
 const JWT = /^eyJ[\w-]+\.[\w-]+\.[\w-]+$/;
@@ -11,7 +12,7 @@ export function authorizationOf({ credentials, destination }: ServerSettings): R
   if ('user' in credentials && credentials.user === '' && destination.version > 1) {
     return { authorization: `Token ${credentials.password}` };
   }
-  if ('user' in credentials) return { authorization: `Basic ${base64(`${credentials.user}:${credentials.password}`)}` };
+  if ('user' in credentials) return { authorization: `Basic ${basicToken(credentials)}` };
   const { token } = credentials;
   // 1.x has two kinds of token. The one that is `user:password` is understood as such only from 1.8 on.
   if (destination.version === 1 && JWT.test(token)) return { authorization: `Bearer ${token}` };
@@ -27,5 +28,5 @@ export function secretsOf({ credentials, proxy }: ServerSettings): string[] {
 function formsOf(credentials: Credentials | undefined): string[] {
   if (!credentials) return [];
   if ('token' in credentials) return [base64(credentials.token), credentials.token];
-  return [base64(`${credentials.user}:${credentials.password}`), credentials.password];
+  return [basicToken(credentials), credentials.password];
 }

@@ -1,4 +1,4 @@
-import { type Answer, HttpClient } from '../http/client.js';
+import { type Answer, HttpClient } from '#internal/posting';
 import type { Pack } from '../lines/pack.js';
 import type { Destination, ServerSettings } from '../settings.js';
 import { type Verdict, verdictOf } from './answers.js';
