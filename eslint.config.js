@@ -59,5 +59,5 @@ export default defineConfig(
     values: ['api', 'api/backend'],
     types: ['backend-[a-z]+', 'console', 'http'],
   }),
-  mayImport(['packages/console/src/**'], { values: ['api', 'api/backend'], types: ['backend-jmx'] }),
+  mayImport(['packages/{console,diagnostics}/src/**'], { values: ['api', 'api/backend'], types: ['backend-jmx'] }),
 );

@@ -34,6 +34,19 @@ export const USES = {
     builder.withBackend(jmx);
     backend = lib.WebConsole.builder().withJmx(jmx).withPort(0).build();
     check = async () => assert.match(await (await fetch('http://127.0.0.1:' + backend.port)).text(), /<script/);`,
+  diagnostics: `
+    check = async () => {
+      if (process.versions.bun || process.versions.deno) return;
+      const frames = [];
+      const blocks = lib.Watchdog.builder().withThreshold(50).withCaptureInterval(0).build();
+      const listening = blocks.addListener(({ data }) => frames.push(...data.frames));
+      // Jest may have faked the global timers and clocks, but not this profile's.
+      const pause = () => lib.Profiles.cpu().withDuration(100).writeTo('pause.cpuprofile');
+      const { uptime } = process.getBuiltinModule('node:os');
+      function block() { for (const end = uptime() + 0.3; uptime() < end; ); }
+      while (!frames.some(({ functionName }) => functionName === 'block')) await pause(block());
+      listening.release();
+    };`,
   http: `
     const routes = [];
     backend = { exportHistogram: ({ tags }) => void routes.push(tags['http.route']) };

@@ -1,0 +1,3 @@
+// What scripts/bundle.js makes of thread.ts.
+
+export const source: string;
