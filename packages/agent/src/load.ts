@@ -9,6 +9,7 @@ interface Packages {
   '@vibe/backend-mail': typeof import('@vibe/backend-mail');
   '@vibe/backend-prometheus': typeof import('@vibe/backend-prometheus');
   '@vibe/console': typeof import('@vibe/console');
+  '@vibe/diagnostics': typeof import('@vibe/diagnostics');
   '@vibe/http': typeof import('@vibe/http');
 }
 
@@ -22,4 +23,9 @@ export function load<Name extends keyof Packages>(name: Name): Packages[Name] {
   throw new Error(
     isMissing ? `${name} is not installed. Install it as you did @vibe/agent.` : `${name} cannot be loaded: ${reason}`,
   );
+}
+
+/** Whether `load` would find a package. Only in a bundle, which has no files to look for, does this load it. */
+export function isInstalled(name: keyof Packages): boolean {
+  return requirePackage.canResolve(name) || requirePackage(name).exports !== undefined;
 }

@@ -11,11 +11,21 @@ function requirePackage(name: string): { exports?: unknown; error?: unknown } {
     if (name === '@vibe/backend-mail') return { exports: require('@vibe/backend-mail') };
     if (name === '@vibe/backend-prometheus') return { exports: require('@vibe/backend-prometheus') };
     if (name === '@vibe/console') return { exports: require('@vibe/console') };
+    if (name === '@vibe/diagnostics') return { exports: require('@vibe/diagnostics') };
     if (name === '@vibe/http') return { exports: require('@vibe/http') };
     return { error: new Error(`The agent does not know ${name}.`) };
   } catch (error) {
     return { error };
   }
 }
+
+requirePackage.canResolve = (name: string): boolean => {
+  try {
+    // Through a module of Node's, as a bundler warns of a `require.resolve` whose argument it cannot see.
+    return Boolean(process.getBuiltinModule('node:module').createRequire(__filename).resolve(name));
+  } catch {
+    return false;
+  }
+};
 
 export = requirePackage;

@@ -46,7 +46,10 @@ test.each([
   [{ INFLUX_URL_FILE: 'url', MAIL_URL: 'smtp://localhost' }, 'InfluxDB, Mail'],
 ])('%j runs %s', (variables, titles) => {
   const { chosen, remarks } = chooseParts(PARTS, new Variables('VIBE_', prefixed(variables)));
-  expect([chosen.map(({ title }) => title).join(', '), remarks]).toEqual([`${titles}, The timing of HTTP`, []]);
+  expect([chosen.map(({ title }) => title).join(', '), remarks]).toEqual([
+    `${titles}, The timing of HTTP, Profiling`,
+    [],
+  ]);
 });
 
 test("the manual's table has every variable, and no other", () => {

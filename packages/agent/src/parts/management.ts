@@ -29,7 +29,7 @@ export const JMX: Part = {
       ...(jmx.url ? [{ text: `JMX on ${jmx.url}`, opensWith }] : []),
       ...(jmx.httpPort ? [{ text: `Jolokia on port ${jmx.httpPort} at /jolokia`, opensWith }] : []),
     ];
-    return { builder, jmx, backends: [jmx], places };
+    return { builder, jmx, backends: [jmx], beanServers: [jmx.server], places };
   },
 };
 
@@ -55,6 +55,7 @@ export const CONSOLE: Part = {
     const opensWith = names.includes('CONSOLE_HOST') ? undefined : 'VIBE_CONSOLE_HOST';
     return {
       backends: guards === jmx ? [backend] : [guards, backend],
+      beanServers: guards === jmx ? [] : [guards.server],
       places: () =>
         backend.url ? [{ text: `console on ${backend.url}`, opensWith, note: isLocked ? LOCKED : undefined }] : [],
     };

@@ -1,4 +1,5 @@
 import type { Vibe, VibeBackend } from '@vibe/api';
+import type { MBeanServer } from '@vibe/backend-jmx';
 import type { Variables } from '#internal/environment';
 
 /** A backend or a source of metrics that the agent can run. Variables are named without `VIBE_`. */
@@ -30,6 +31,8 @@ export interface Context {
 
 export interface Running {
   readonly backends?: readonly VibeBackend[];
+  /** The MBean servers that it has made, for later parts to put beans in. */
+  readonly beanServers?: readonly MBeanServer[];
   /** Called before the application's first line. */
   attach?(vibe: Vibe): unknown;
   /** Asked once every backend has tried to start. */

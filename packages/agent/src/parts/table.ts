@@ -1,6 +1,7 @@
 import { toPaths } from '../settings/lists.js';
 import { attempt } from '../telling/say.js';
 import { load } from '../load.js';
+import { PROFILES, WATCHDOG } from './diagnostics.js';
 import { CONSOLE, JMX } from './management.js';
 import type { Part } from './part.js';
 
@@ -75,4 +76,4 @@ const HTTP: Part = {
 };
 
 /** All that the agent can run, in the order in which it is made. A part's package is also named in `require.cts`. */
-export const PARTS: readonly Part[] = [JMX, CONSOLE, PROMETHEUS, INFLUXDB, MAIL, LOG, HTTP];
+export const PARTS: readonly Part[] = [JMX, CONSOLE, PROMETHEUS, INFLUXDB, MAIL, LOG, HTTP, WATCHDOG, PROFILES];
