@@ -79,6 +79,8 @@ test(
     const exitCode = await service.letEnd();
     const stored = async (what, path) => (await influxd.rows(`SELECT ${what} AS n FROM "${path}"`, 'shop'))[0]?.n;
     const overloads = (await stored('count(message)', 'db/overloaded')) ?? 0;
+    // A busy machine may block the loop for long enough to set off the demo's watchdog.
+    const blocks = (await stored('count(message)', 'node/blocks')) ?? 0;
     const mailed = sum(smtp.mails.map(({ headers }) => Number(headers.get('x-vibe-events'))));
     Object.assign(rows, {
       'InfluxDB: requests': { recorded: recorded.requests, arrived: await stored('sum(samples)', 'http/requests') },
@@ -89,7 +91,7 @@ test(
         arrived: await stored('sum(samples)', 'soak/churn'),
       },
       'InfluxDB: measure points': { recorded: recorded.points, arrived: await stored('sum(samples)', 'measure') },
-      'Mail: alerts and overloads': { recorded: recorded.alerts + overloads, arrived: mailed },
+      'Mail: alerts and overloads': { recorded: recorded.alerts + overloads + blocks, arrived: mailed },
     });
 
     console.log({ ...Object.fromEntries(counts), 'series made': recorded.series, influx, mail, reports });

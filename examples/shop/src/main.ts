@@ -17,7 +17,8 @@ console.log();
 for (const [name, place] of Object.entries(places)) console.log(`  ${paint('bold', name.padEnd(12))}${place}`);
 console.log(`
   The shop is open. In ten seconds a sale will overload its database and set off an alert.
-  Under MBeans, start a sale of your own, grow the pool, or change the log level. Ctrl-C closes the shop.
+  Under MBeans, start a sale of your own, grow the pool, or change the log level.
+  Reports' runReports blocks the event loop: the alert names the function, and Diagnostics draws it. Ctrl-C closes the shop.
 `);
 
 const sale = setTimeout(() => customers.startSale(20), 10_000);

@@ -3,11 +3,13 @@ import type { AddressInfo } from 'node:net';
 import { Vibe } from '@vibe/api';
 import { LogLevelsBean, MBeanExporter } from '@vibe/backend-jmx';
 import { LoggingBackend } from '@vibe/backend-logging';
+import { ProfilesBean } from '@vibe/diagnostics';
 import { createBackends } from './monitoring/backends.js';
 import { exportAll, exportSummary } from './monitoring/exports.js';
 import { Terminal } from './monitoring/terminal.js';
 import { Customers } from './service/customers.js';
 import { Database } from './service/database.js';
+import { Reports } from './service/reports.js';
 import { Store } from './service/store.js';
 
 export async function openShop() {
@@ -34,10 +36,12 @@ export async function openShop() {
   exportAll(vibe, store, database);
   exportSummary(summary, store);
 
+  const reports = new Reports();
   const exporter = new MBeanExporter(backends.jmx.server);
-  for (const bean of [database, customers, new LogLevelsBean({ terminal })]) exporter.register(bean);
+  exporter.registerAll([database, customers, reports, new LogLevelsBean({ terminal }), new ProfilesBean()]);
 
   async function close(): Promise<void> {
+    reports.stop();
     await customers.leave();
     store.server.close();
     await Promise.all([vibe.destroy(), summary.destroy()]);

@@ -1,4 +1,7 @@
+import { mkdtempSync, rmSync } from 'node:fs';
 import { createServer } from 'node:net';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { startNode } from '../../../test/support/child.js';
 import { startInfluxd } from '../../../test/support/influxd.js';
@@ -37,7 +40,10 @@ test(
     expect(await (await fetch(place('Console'))).text()).toContain('<script');
 
     await printed(/error db\/overloaded +Check is met/);
-    await vi.waitFor(() => expect(smtp.mails[0]?.subject).toBe('ERROR event for db/overloaded'), PATIENCE);
+    await vi.waitFor(
+      () => expect(smtp.mails.map(({ subject }) => subject)).toContain('ERROR event for db/overloaded'),
+      PATIENCE,
+    );
     expect(await (await fetch(place('Prometheus'))).text()).toMatch(
       /^http_requests_seconds_count{route="\/products"} [1-9]/m,
     );
@@ -63,6 +69,18 @@ test(
     expect(await influxd.rows('SELECT sum(samples) FROM "http/requests"', 'shop')).toMatchObject([{ sum: logged }]);
   },
 );
+
+test('its reports block, and the alert and a profile both name the function', async () => {
+  const jvm = startJvm();
+  const TMPDIR = mkdtempSync(join(tmpdir(), 'vibe-shop-'));
+  onTestFinished(() => (rmSync(TMPDIR, { recursive: true }), jvm.close()));
+  const { printed, place } = await startShop({ CONSOLE_PORT: '0', JMX_PORT: '0', PROMETHEUS_PORT: '0', TMPDIR });
+  const client = await connectJmx(jvm, place('JMX'));
+  await client.invoke('shop:name=Reports', 'runReports', [java.int(120)]);
+  await printed(/error node\/blocks +The event loop was blocked for .* in findDuplicateOrders \(.*reports\.js:\d+/);
+  await client.invoke('vibe:type=Profiles', 'profileCpu', [java.int(3)]);
+  expect(await client.invoke('vibe:type=Profiles', 'readLastProfile')).toContain('"findDuplicateOrders"');
+});
 
 test('it picks another port where the usual one is taken', async () => {
   // If this fails to listen, the port is taken all the same.

@@ -1,4 +1,5 @@
 import { Average, Change, Check, Conditions, EventSeverity, Family, NodeProbes, Scale, type Vibe } from '@vibe/api';
+import { Watchdog } from '@vibe/diagnostics';
 import { HttpProbes } from '@vibe/http';
 import type { Database } from '../service/database.js';
 import { ROUTES, type Store } from '../service/store.js';
@@ -14,6 +15,11 @@ export function exportAll(vibe: Vibe, store: Store, database: Database): void {
     .whenMetRepeatEvery('1m')
     .withSeverity(EventSeverity.ERROR)
     .build();
+  const blocks = Watchdog.builder()
+    .withThreshold('500ms')
+    .withCaptureInterval('2s')
+    .withSeverity(EventSeverity.ERROR)
+    .build();
   const income = store.revenue.apply(Change.perSecond()).apply(Average.averageOver('30s')).apply(Scale.multiply(60));
 
   vibe.export(store.requests).at('http', 'requests').withDescription('Time to answer a request').done();
@@ -27,6 +33,7 @@ export function exportAll(vibe: Vibe, store: Store, database: Database): void {
     .done();
   vibe.export(store.orders).at('shop', 'orders').withDescription('Orders, placed or declined').done();
   vibe.export(income).at('shop', 'income').withDescription('Euros a minute').done();
+  vibe.export(blocks).at('node', 'blocks').withUnit('blocks').withDescription('Blocks of the event loop').done();
   // The only requests that this process makes are those of its make-believe customers.
   HttpProbes.exportTo(vibe, { client: false });
   NodeProbes.exportTo(vibe);
