@@ -5,6 +5,7 @@ import './styles/shell.css';
 import './styles/chart.css';
 import './styles/overview.css';
 import './styles/panel.css';
+import './styles/service.css';
 import './styles/mbeans.css';
 import { render } from 'preact';
 import { followTheme } from './common/theme.js';

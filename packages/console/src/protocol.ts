@@ -3,7 +3,7 @@
 export type Severity = 'DEBUG' | 'INFO' | 'WARN' | 'ERROR' | 'CRITICAL';
 export type Tag = readonly [key: string, value: string];
 
-/** A figure's latest value. NaN, the infinities and whole numbers past 2^53 come as text. */
+/** A figure's latest value. NaN is null. The infinities and whole numbers past 2^53 come as text. */
 export type Cell = number | boolean | string | null;
 
 /** One point for each slot of the `TimeWindow`. */
@@ -27,6 +27,8 @@ export interface Status {
   readonly interval: number;
   /** The tags that all exports share. */
   readonly tags: readonly Tag[];
+  /** Only in the hub of a group. */
+  readonly workers?: { readonly live: number; readonly silent: number };
   readonly firing: number;
   readonly beans: number;
   readonly user?: string;
@@ -47,6 +49,18 @@ export interface PanelRequest {
   readonly focus?: number;
 }
 
+export type TrafficSort = 'name' | 'rate' | 'errorShare' | 'p50' | 'p90' | 'p99' | 'total';
+
+/** How to show the table of routes, or that of hosts. */
+export interface TrafficRequest {
+  readonly sort: TrafficSort;
+  readonly descending: boolean;
+  /** How many rows. */
+  readonly size: number;
+  /** The key of the row to chart. */
+  readonly open?: string;
+}
+
 export interface OverviewRequest {
   readonly filter: string;
   readonly section?: string;
@@ -54,6 +68,8 @@ export interface OverviewRequest {
   readonly severity: Severity;
   /** The panels on the screen. Only these get their history. */
   readonly panels: readonly PanelRequest[];
+  readonly routes: TrafficRequest;
+  readonly hosts: TrafficRequest;
 }
 
 export type PanelKind = 'value' | 'total' | 'histogram';
@@ -68,6 +84,8 @@ export interface PanelHead {
   readonly unit?: string;
   readonly description?: string;
   readonly isFamily: boolean;
+  /** It has one number for each worker of a group, and no other series. */
+  readonly isPerWorker: boolean;
 }
 
 /** A `value` is in the export's unit, a `rate` in that unit per second, and the `count` kinds have no unit. */
@@ -139,15 +157,56 @@ export interface EventView {
   readonly isResolution: boolean;
 }
 
+/** Of the last minute, but for `total`. Times are in milliseconds. With no requests there is no share and no time. */
+export interface TrafficFigures {
+  readonly requests: number;
+  readonly errors: number;
+  readonly total: number;
+  /** Requests a second. */
+  readonly rate: number;
+  readonly errorShare?: number;
+  readonly p50?: number;
+  readonly p90?: number;
+  readonly p99?: number;
+}
+
+export type TrafficHistory = Readonly<Record<'rate' | 'errorShare' | 'p50' | 'p90' | 'p99', Points>>;
+
+export interface TrafficTable {
+  /** How many rows match the filter. `rows` has the first of them, and the one that is open. */
+  readonly matches: number;
+  readonly rows: readonly {
+    readonly key: string;
+    /** Empty for a host. */
+    readonly method: string;
+    /** A route's pattern, or a host with its port. */
+    readonly name: string;
+    readonly figures: TrafficFigures;
+    /** Only the row that is open has it. */
+    readonly history?: TrafficHistory;
+  }[];
+}
+
+export interface ServiceView {
+  readonly window: TimeWindow;
+  /** All requests that the process serves. Missing before the first, and under a filter. */
+  readonly served?: { readonly figures: TrafficFigures; readonly history: TrafficHistory; readonly active?: number };
+  readonly routes: TrafficTable;
+  readonly hosts: TrafficTable;
+}
+
 export interface Overview {
   readonly now: number;
   /** How many series match the filter, checks aside. */
   readonly series: number;
   readonly checks: { readonly matches: number; readonly first: readonly CheckView[] };
+  readonly service?: ServiceView;
   readonly index: readonly SectionHead[];
   readonly sections: readonly Section[];
   readonly page: number;
   readonly pages: number;
   readonly data: readonly PanelData[];
+  /** Whether anything was exported that can give events. */
+  readonly hasEvents: boolean;
   readonly events: readonly EventView[];
 }

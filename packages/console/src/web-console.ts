@@ -4,6 +4,7 @@ import {
   type Events,
   type Handle,
   handleOf,
+  type Histogram,
   PushBackend,
   type Sample,
   type SampleKind,
@@ -13,12 +14,14 @@ import {
   type VibeEvent,
   type Writer,
 } from '@vibe/api';
+import type { Flush } from '@vibe/api/backend';
 import { notTheHub, refuse } from '#internal/serving';
 import type { GuardedEndpoint, GuardedHandler, GuardedPort, MountableHandler } from '@vibe/backend-jmx';
 import { type ConsoleSettings, WebConsoleBuilder as Builder } from './builder.js';
 import { Store } from './history/store.js';
 import { Timeline } from './history/timeline.js';
 import { serve, type Site } from './http/routes.js';
+import { Service } from './service/service.js';
 
 const NAME = 'The web console';
 const CLOSED = `${NAME} is closed, as its Vibe was destroyed.`;
@@ -31,6 +34,7 @@ export class WebConsole extends PushBackend {
   readonly handler: MountableHandler;
   readonly deliversAtExit: boolean = false;
   readonly #store: Store;
+  readonly #service: Service;
   readonly #endpoint: GuardedEndpoint;
   readonly #wantedPort: number | undefined;
   readonly #retryPort: boolean | undefined;
@@ -44,12 +48,13 @@ export class WebConsole extends PushBackend {
   private constructor({ jmx, port, retryPort, host, title, interval, points }: ConsoleSettings) {
     super({ name: NAME, interval, everyCheckAsEvents: true });
     this.#store = new Store(new Timeline(interval, points));
+    this.#service = new Service(NAME, this.#store.timeline);
     this.#wantedPort = port;
     this.#retryPort = retryPort;
     const handler: GuardedHandler = (request, response, caller) =>
       this.#idleness ? refuse(response, 503, this.#idleness) : serve(site, request, response, caller);
     this.#endpoint = jmx.guard(handler, { name: NAME, host });
-    const site: Site = { title, jmx, store: this.#store, hasUsers: this.#endpoint.hasUsers };
+    const site: Site = { title, jmx, store: this.#store, service: this.#service, hasUsers: this.#endpoint.hasUsers };
     this.handler = this.#endpoint.handler;
   }
 
@@ -89,6 +94,13 @@ export class WebConsole extends PushBackend {
     return super.exportTimeSampler(target, sampler);
   }
 
+  override exportHistogram(target: Target, histogram: Histogram): Handle | undefined {
+    const own = super.exportHistogram(target, histogram);
+    if (!Service.takes(target)) return own;
+    const handles = [own, this.#service.exportHistogram(target, histogram)];
+    return handleOf(() => handles.forEach((handle) => handle?.release()));
+  }
+
   /** Events are listed, and their rate is charted too. */
   override exportEvents(target: Target, events: Events<unknown>): Handle | undefined {
     const handles = [
@@ -96,6 +108,10 @@ export class WebConsole extends PushBackend {
       this.exportProbe({ ...target, unit: target.unit ?? 'events' }, events.getTotalEventsProbe()),
     ];
     return handleOf(() => handles.forEach((handle) => handle?.release()));
+  }
+
+  override async flush(flush?: Flush, timeLeft?: number): Promise<void> {
+    await Promise.all([super.flush(flush, timeLeft), this.#service.flush(flush, timeLeft)]);
   }
 
   protected override openSamples(target: Target, kind: SampleKind): Writer<Sample<Value>> {

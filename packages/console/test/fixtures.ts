@@ -1,4 +1,4 @@
-import { Check, onError, Vibe } from '@vibe/api';
+import { Check, Family, onError, Timer, Vibe } from '@vibe/api';
 import { JmxBackend, type JmxBackendBuilder } from '@vibe/backend-jmx';
 import { WebConsole, type WebConsoleBuilder } from '@vibe/console';
 import { onTestFinished } from 'vitest';
@@ -43,6 +43,27 @@ export async function startConsole(setUp: SetUp = {}) {
   }
   const overview = (request?: Partial<OverviewRequest>) => fetchOverview(url, request);
   return { vibe, jmx, webConsole, url, reports, panel, overview };
+}
+
+/** The timers of `@vibe/http`, with durations of the test's choice. */
+export function exportRequests(vibe: Vibe) {
+  const timers = (...tags: string[]) => Family.of([...tags, 'error.type'], () => Timer.builder().build());
+  const served = timers('http.request.method', 'http.route', 'http.response.status_code');
+  const made = timers('server.address', 'server.port');
+  const exports = [
+    vibe.export(served).at('http', 'server/request/duration').done(),
+    vibe.export(made).at('http', 'client/request/duration').done(),
+  ];
+  function serve(request: string, status: number, durations: number[]) {
+    const [, method, route] = /(\S+) (.*)/.exec(request)!;
+    const tags = { 'http.request.method': method, 'http.route': route, 'http.response.status_code': status };
+    for (const each of durations) served.with({ ...tags, 'error.type': status >= 500 ? status : '' }).record(each);
+  }
+  function call(address: string, port: number, durations: number[], error = '') {
+    const timer = made.with({ 'server.address': address, 'server.port': port, 'error.type': error });
+    for (const each of durations) timer.record(each);
+  }
+  return { serve, call, exports };
 }
 
 export function checkOf(isMet: () => boolean | undefined) {

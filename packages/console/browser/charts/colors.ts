@@ -14,8 +14,14 @@ const PALETTE = [
 
 export const VALUE_COLOR = PALETTE[0];
 export const RATE_COLOR = PALETTE[2];
+export const ERROR_COLOR = PALETTE[4];
 /** From the lowest percentile to the highest. */
 export const BAND_COLORS = [PALETTE[0], PALETTE[3], PALETTE[4]] as const;
+
+/** Nothing past the end of the palette. */
+export function colorAt(index: number): string | undefined {
+  return PALETTE[index];
+}
 
 export function translucent(color: string, opacity: number): string {
   const alpha = Math.round(opacity * 255).toString(16);

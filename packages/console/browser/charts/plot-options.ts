@@ -67,7 +67,7 @@ function timeAxis(): uPlot.Axis {
     space: 68,
     incrs: TIME_STEPS,
     values: (plot, times, _axis, _space, step) => {
-      const isCutOff = (time: number): boolean => plot.valToPos(time, 'x') > plot.bbox.width / uPlot.pxRatio - 16;
+      const isCutOff = (time: number): boolean => plot.valToPos(time, 'x') > plot.bbox.width / uPlot.pxRatio - 20;
       return times.map((time) => (isCutOff(time) ? null : formatClock(time).slice(0, step < 60_000 ? 8 : 5)));
     },
   };

@@ -43,7 +43,11 @@ export function FamilyTable({ head, data, model, onSort, onFocus }: FamilyTableP
           {rows.map((row) => (
             <tr key={row.id} onClick={() => onFocus(row.id)}>
               <td>
-                <button type="button" aria-label={`Chart ${nameOf(row)} alone`} aria-pressed={row.id === focus?.id}>
+                <button
+                  type="button"
+                  aria-label={`Chart ${nameOf(row, data)} alone`}
+                  aria-pressed={row.id === focus?.id}
+                >
                   <Swatch color={model.lines.find((line) => line.row === row.id)?.color} />
                 </button>
               </td>

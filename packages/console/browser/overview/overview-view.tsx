@@ -7,6 +7,7 @@ import { hrefOf, type Route } from '../common/route.js';
 import { fetchOverview, Refusal } from '../common/server.js';
 import { usePoll } from '../common/use-poll.js';
 import type { ViewProps } from '../common/view.js';
+import { Service, useTrafficRequests } from '../service/service.js';
 import { Checks } from './checks.js';
 import { Events } from './events.js';
 import { Panel, type Want, widthOf } from './panel.js';
@@ -64,7 +65,9 @@ export function OverviewView({ status, route, replaceRoute, every }: ViewProps):
     return () => setWanted((all) => all.filter((other) => other !== request));
   }, []);
 
-  const request = { filter: filter.slice(0, 200), section, page, severity, panels: wanted };
+  const [tables, setTables] = useTrafficRequests();
+
+  const request = { filter: filter.slice(0, 200), section, page, severity, panels: wanted, ...tables };
   const key = JSON.stringify([request, status.startedAt]);
   const { value: overview, error } = usePoll(() => fetchOverview(request), { every, key });
   useEffect(() => void scrollTo(0, 0), [page, section]);
@@ -82,6 +85,7 @@ export function OverviewView({ status, route, replaceRoute, every }: ViewProps):
         {overview && <span class="series-count">{formatCount(overview.series)} series</span>}
       </div>
       {overview && overview.checks.matches > 0 && <Checks checks={overview.checks} now={overview.now} />}
+      {overview?.service && <Service view={overview.service} tables={tables} onChange={setTables} />}
       <div class="sections">
         {error instanceof Refusal && <p class="failure">{error.message}</p>}
         {overview?.sections.map((shown) => (
@@ -118,7 +122,7 @@ export function OverviewView({ status, route, replaceRoute, every }: ViewProps):
           ))}
         {overview && overview.pages > 1 && <Pager overview={overview} route={route} />}
       </div>
-      {overview && <Events events={overview.events} severity={severity} onSeverity={setSeverity} />}
+      {overview?.hasEvents && <Events events={overview.events} severity={severity} onSeverity={setSeverity} />}
     </div>
   );
 }

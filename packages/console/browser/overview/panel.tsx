@@ -6,6 +6,7 @@ import { Tags } from '../common/controls.js';
 import { formatCount } from '../common/format.js';
 import { FamilyTable } from './family-table.js';
 import { modelOf, nameOf, type PanelModel, type Reading } from './panel-model.js';
+import { WorkerLegend } from './worker-legend.js';
 
 /** Asks for a panel's data at each refresh, until the function that it returns is called. */
 export type Want = (request: PanelRequest) => () => void;
@@ -23,8 +24,8 @@ function useIsNearScreen(element: RefObject<HTMLElement | null>): boolean {
 }
 
 /** In columns of the narrowest panel. */
-export function widthOf({ isFamily, kind }: PanelHead): number {
-  if (!isFamily) return 1;
+export function widthOf({ isFamily, isPerWorker, kind }: PanelHead): number {
+  if (!isFamily || isPerWorker) return 1;
   return kind === 'histogram' ? 3 : 2;
 }
 
@@ -59,10 +60,17 @@ function Legend({ readings, name }: { readings: readonly Reading[]; name: string
   );
 }
 
-function Plot({ head, data, model }: { head: PanelHead; data: PanelData; model: PanelModel }): JSX.Element {
+interface PlotProps {
+  head: PanelHead;
+  data: PanelData;
+  model: PanelModel;
+  onFocus: (row: number) => void;
+}
+
+function Plot({ head, data, model, onFocus }: PlotProps): JSX.Element {
   const { lead, others } = splitReadings(model.readings);
   const legend = head.isFamily ? others.filter(({ color }) => color) : others;
-  const name = head.isFamily && data.focus ? nameOf(data.focus) : undefined;
+  const name = head.isFamily && data.focus ? nameOf(data.focus, data) : undefined;
   const hasText = model.readings.some(({ cell }) => typeof cell === 'string');
   return (
     <div class="plot">
@@ -73,7 +81,11 @@ function Plot({ head, data, model }: { head: PanelHead; data: PanelData; model: 
       ) : (
         !hasText && <p class="no-value">{head.kind === 'histogram' ? 'Nothing recorded lately' : 'Nothing to chart'}</p>
       )}
-      {(name || legend.length > 0) && <Legend readings={legend} name={name} />}
+      {head.isPerWorker ? (
+        <WorkerLegend data={data} model={model} onFocus={onFocus} />
+      ) : (
+        (name || legend.length > 0) && <Legend readings={legend} name={name} />
+      )}
     </div>
   );
 }
@@ -99,25 +111,27 @@ export function Panel({ head, data: fresh, want, isPaused }: PanelProps): JSX.El
   const { lead, total } = splitReadings(model?.readings ?? []);
   const hasHeadline = lead && !head.isFamily && (typeof lead.cell !== 'string' || model?.lines.length !== 0);
   const tags = head.isFamily ? [] : (data?.focus?.tags.map((value, i) => [data.tagKeys[i]!, value] as const) ?? []);
+  const hasTable = head.isFamily && !head.isPerWorker;
+  const focusOn = (id: number): void => setChoice({ ...choice, focus: id === choice.focus ? undefined : id });
 
   return (
     <article
       ref={element}
-      class={head.isFamily ? 'card panel family' : 'card panel'}
+      class={hasTable ? 'card panel family' : 'card panel'}
       style={{ '--width': widthOf(head) }}
       aria-label={head.path}
     >
       <header>
         <h3 title={head.path}>{head.path.slice(head.path.indexOf('/') + 1)}</h3>
         {hasHeadline && <Headline reading={lead} />}
-        {head.isFamily && data && (
+        {hasTable && data && (
           <p class="members">
             {data.matches > data.rows.length && `first ${data.rows.length} of `}
             {formatCount(data.matches)} series
           </p>
         )}
         <p class="description" title={head.description}>
-          <Tags tags={tags} />
+          <Tags tags={tags.filter(([, value]) => value !== '')} />
           {head.description}
         </p>
         {hasHeadline && total && (
@@ -128,14 +142,14 @@ export function Panel({ head, data: fresh, want, isPaused }: PanelProps): JSX.El
       </header>
       {data && model && (
         <div class="panel-body">
-          <Plot head={head} data={data} model={model} />
-          {head.isFamily && (
+          <Plot head={head} data={data} model={model} onFocus={focusOn} />
+          {hasTable && (
             <FamilyTable
               head={head}
               data={data}
               model={model}
               onSort={(sort) => setChoice({ ...choice, sort })}
-              onFocus={(id) => setChoice({ ...choice, focus: id === choice.focus ? undefined : id })}
+              onFocus={focusOn}
             />
           )}
         </div>

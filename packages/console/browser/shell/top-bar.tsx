@@ -33,6 +33,15 @@ function Identity({ status }: { status: Status }): JSX.Element {
   );
 }
 
+function Workers({ live, silent }: NonNullable<Status['workers']>): JSX.Element {
+  return (
+    <a class={`badge workers tone-${silent > 0 ? 'warn' : 'info'}`} href={hrefOf({ filter: 'worker' })}>
+      {formatCount(live)} {live === 1 ? 'worker' : 'workers'}
+      {silent > 0 && ` · ${formatCount(silent)} silent`}
+    </a>
+  );
+}
+
 export function TopBar({ status, route, isGone, isPaused, onPause }: TopBarProps): JSX.Element {
   const isMBeans = route.view === 'mbeans';
   const state = isGone ? 'Offline' : isPaused ? 'Paused' : status ? 'Live' : 'Connecting';
@@ -55,12 +64,15 @@ export function TopBar({ status, route, isGone, isPaused, onPause }: TopBarProps
         <p class="process">
           <Tags tags={status.tags} />
           <span>{status.host}</span>
-          <span>pid {status.pid}</span>
+          <span>
+            {status.workers && 'hub '}pid {status.pid}
+          </span>
           <span>Node {status.nodeVersion}</span>
           <span>up {formatSpan(status.uptimeSeconds)}</span>
         </p>
       )}
       <div class="actions">
+        {status?.workers && <Workers {...status.workers} />}
         {status && <Identity status={status} />}
         <span class={`connection ${state.toLowerCase()}`} role="status">
           {state}

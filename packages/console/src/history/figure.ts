@@ -27,6 +27,7 @@ export class Figure implements Column {
   toCell(): Cell {
     const { value } = this;
     if (typeof value === 'bigint') return Number.isSafeInteger(Number(value)) ? Number(value) : String(value);
+    if (Number.isNaN(value)) return null;
     return typeof value === 'number' && !Number.isFinite(value) ? String(value) : value;
   }
 }

@@ -5,6 +5,9 @@ import { Line } from './line.js';
 import { HistogramSeries, SamplerSeries, type Series, TotalSeries, ValueSeries } from './series.js';
 import type { Timeline } from './timeline.js';
 
+/** What the hub of a group exports of its own. */
+export const WORKERS = 'cluster/workers';
+
 const SERIES_OF = { value: ValueSeries, total: TotalSeries, histogram: HistogramSeries };
 
 /** The series that share a path, and so a chart. */
@@ -31,6 +34,8 @@ export class Store {
   readonly sections = new Map<string, Map<string, Panel>>();
   readonly checks = new Set<WatchedCheck>();
   readonly events = new EventLog();
+  /** Whether anything was exported that can give events. */
+  hasEvents = false;
   #sharedTags: readonly Tag[] | undefined;
   #nextId = 0;
 
@@ -43,6 +48,12 @@ export class Store {
 
   ownTagsOf(target: Target): Tag[] {
     return Object.entries(target.tags).filter(([key]) => !this.sharedTags.some(([shared]) => shared === key));
+  }
+
+  /** For a path of two segments or more. */
+  seriesAt(path: string): Series[] {
+    const panels = [...(this.sections.get(path.split('/', 1)[0]!)?.values() ?? [])];
+    return panels.flatMap(({ target, series }) => (target.path === path ? [...series] : []));
   }
 
   addSeries(target: Target, kind: PanelKind, sampler?: TimeSampler<Value>): Writer<Sample<Value>> {
@@ -95,13 +106,16 @@ export class Store {
   }
 
   addEvents(target: Target, kind: EventKind): Writer<VibeEvent<unknown>> {
+    this.hasEvents = true;
     const isResolution = (change: CheckEvent): boolean => !change.repeating && !change.isConditionsMet();
     return {
       write: (event) => this.events.add(target, event, kind === 'check' && isResolution(event.data as CheckEvent)),
     };
   }
 
-  #noteTags({ tags }: Target): void {
+  #noteTags({ path, tags }: Target): void {
+    // It lacks the tags that the application gave to everything else.
+    if (path === WORKERS) return;
     this.#sharedTags = this.#sharedTags?.filter(([key, value]) => tags[key] === value) ?? Object.entries(tags);
   }
 }

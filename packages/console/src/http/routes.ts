@@ -6,7 +6,9 @@ import type { Store } from '../history/store.js';
 import { countFiring } from '../overview/checks.js';
 import { overviewOf } from '../overview/overview.js';
 import { BadRequest, parseOverviewRequest } from '../overview/request.js';
+import { workersOf } from '../overview/workers.js';
 import type { Status } from '../protocol.js';
+import type { Service } from '../service/service.js';
 import { type Answer, json, refusal, respond } from './respond.js';
 
 const CHALLENGE = { 'www-authenticate': 'Basic realm="Vibe", charset="UTF-8"' };
@@ -14,6 +16,7 @@ const CHALLENGE = { 'www-authenticate': 'Basic realm="Vibe", charset="UTF-8"' };
 export interface Site {
   readonly title: string;
   readonly store: Store;
+  readonly service: Service;
   readonly jmx: JmxBackend;
   readonly hasUsers: boolean;
 }
@@ -35,6 +38,7 @@ function statusOf({ title, store, hasUsers }: Site, { user, role, connection }: 
     uptimeSeconds: process.uptime(),
     interval: store.timeline.interval,
     tags: store.sharedTags,
+    workers: workersOf(store),
     firing: countFiring(store),
     beans: connection.getMBeanCount(),
     user,
@@ -50,7 +54,7 @@ async function answer(site: Site, query: URLSearchParams, caller: JmxCaller): Pr
     case 'status':
       return json(statusOf(site, caller));
     case 'overview':
-      return json(await overviewOf(site.store, parseOverviewRequest(query.get('request') ?? '{}')));
+      return json(await overviewOf(site.store, site.service, parseOverviewRequest(query.get('request') ?? '{}')));
     case 'login':
       return site.hasUsers && caller.user === undefined ? refusal(401, 'Log in', CHALLENGE) : json(null);
     default:

@@ -1,5 +1,6 @@
 import type { Panel } from '../history/store.js';
 import type { OverviewRequest, SectionHead } from '../protocol.js';
+import { ACTIVE } from '../service/service.js';
 import type { Scan } from './scan.js';
 
 export const PANELS_PER_PAGE = 72;
@@ -20,7 +21,7 @@ export interface Layout {
 }
 
 async function matchingSections({ store, filter, slice }: Scan): Promise<[MatchingSection[], series: number]> {
-  const [own, runtime]: [MatchingSection[], MatchingSection[]] = [[], []];
+  const sections: MatchingSection[] = [];
   let count = 0;
   for (const [name, section] of store.sections) {
     const panels: Panel[] = [];
@@ -35,11 +36,12 @@ async function matchingSections({ store, filter, slice }: Scan): Promise<[Matchi
       }
       if (count > before) panels.push(panel);
     }
-    if (panels.length > 0) (name === 'node' ? runtime : own).push({ name, size: panels.length, panels });
+    if (panels.length > 0) sections.push({ name, size: panels.length, panels });
     if (slice.isOver()) await slice.next();
   }
-  // The application's own figures say more than the runtime's, which most programs export first.
-  return [own.concat(runtime), count];
+  // The application's own figures say more than those that Vibe makes, which most programs export first.
+  const last = store.seriesAt(ACTIVE).length > 0 ? ['http', 'node'] : ['node'];
+  return [sections.sort((a, b) => last.indexOf(a.name) - last.indexOf(b.name)), count];
 }
 
 /** Picks the panels of one page. */

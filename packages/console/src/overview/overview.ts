@@ -1,16 +1,20 @@
 import { TimeSlice } from '@vibe/api';
 import type { Panel, Store } from '../history/store.js';
 import type { EventView, Overview, OverviewRequest, PanelData, PanelHead, Severity } from '../protocol.js';
+import type { Service } from '../service/service.js';
 import { checksOf } from './checks.js';
 import { Filter } from './filter.js';
 import { layOut } from './layout.js';
-import { dataOf } from './panel-data.js';
+import { dataOf, isPerWorker } from './panel-data.js';
 import type { Scan } from './scan.js';
+import { serviceOf } from './service-view.js';
 
 const MOST_EVENTS = 50;
 
-function headOf({ id, key, kind, series, target: { path, unit, description } }: Panel): PanelHead {
-  return { id, key, kind, path, unit, description, isFamily: series.size > 1 };
+function headOf(panel: Panel, scan: Scan): PanelHead {
+  const { id, key, kind, series } = panel;
+  const { path, unit, description } = panel.target;
+  return { id, key, kind, path, unit, description, isFamily: series.size > 1, isPerWorker: isPerWorker(panel, scan) };
 }
 
 function eventsOf(severity: Severity, { store, filter }: Scan): EventView[] {
@@ -22,10 +26,10 @@ function eventsOf(severity: Severity, { store, filter }: Scan): EventView[] {
 }
 
 /** One screenful. Its size does not grow with the number of series, and the process keeps nothing for a page. */
-export async function overviewOf(store: Store, request: OverviewRequest): Promise<Overview> {
+export async function overviewOf(store: Store, service: Service, request: OverviewRequest): Promise<Overview> {
   const now = Date.now();
   const window = store.timeline.windowAt(now);
-  const scan: Scan = { store, window, filter: new Filter(request.filter), slice: new TimeSlice() };
+  const scan: Scan = { store, now, window, filter: new Filter(request.filter), slice: new TimeSlice() };
   const layout = await layOut(request, scan);
 
   const data: PanelData[] = [];
@@ -36,9 +40,14 @@ export async function overviewOf(store: Store, request: OverviewRequest): Promis
   return {
     ...layout,
     now,
-    sections: layout.sections.map((section) => ({ ...section, panels: section.panels.map(headOf) })),
+    sections: layout.sections.map((section) => ({
+      ...section,
+      panels: section.panels.map((panel) => headOf(panel, scan)),
+    })),
     data,
     checks: await checksOf(scan),
+    service: await serviceOf(service, request, scan),
+    hasEvents: store.hasEvents,
     events: eventsOf(request.severity, scan),
   };
 }

@@ -1,8 +1,10 @@
 import { SEVERITIES } from '../history/event-log.js';
-import type { OverviewRequest, PanelRequest, Sort } from '../protocol.js';
+import type { OverviewRequest, PanelRequest, Sort, TrafficRequest, TrafficSort } from '../protocol.js';
 import { PANELS_PER_PAGE } from './layout.js';
 
 const LONGEST_FILTER = 200;
+const MOST_TRAFFIC_ROWS = 100;
+const TRAFFIC_SORTS: readonly TrafficSort[] = ['name', 'rate', 'errorShare', 'p50', 'p90', 'p99', 'total'];
 
 /** A request that the page would never send. The message says what is wrong with it. */
 export class BadRequest extends Error {}
@@ -39,6 +41,18 @@ function toPanelRequest(value: unknown): PanelRequest {
   };
 }
 
+function toTrafficRequest(value: unknown = {}): TrafficRequest {
+  const { sort = 'rate', descending = true, size = MOST_TRAFFIC_ROWS, open } = fieldsOf(value, 'A table');
+  const knownSort = TRAFFIC_SORTS.find((known) => known === sort);
+  if (!knownSort) throw new BadRequest(`A table's sort must be one of ${TRAFFIC_SORTS.join(', ')}`);
+  return {
+    sort: knownSort,
+    descending: descending === true,
+    size: Math.min(Math.max(toWhole(size, "A table's size"), 1), MOST_TRAFFIC_ROWS),
+    open: open === undefined ? undefined : toText(open, "A table's open row"),
+  };
+}
+
 function parseJson(text: string): unknown {
   try {
     return JSON.parse(text);
@@ -48,7 +62,8 @@ function parseJson(text: string): unknown {
 }
 
 export function parseOverviewRequest(json: string): OverviewRequest {
-  const { filter = '', section, page = 0, severity = 'DEBUG', panels = [] } = fieldsOf(parseJson(json), 'The request');
+  const fields = fieldsOf(parseJson(json), 'The request');
+  const { filter = '', section, page = 0, severity = 'DEBUG', panels = [] } = fields;
   const knownSeverity = SEVERITIES.find((known) => known === severity);
   if (!knownSeverity) throw new BadRequest(`The severity must be one of ${SEVERITIES.join(', ')}`);
   if (!Array.isArray(panels) || panels.length > PANELS_PER_PAGE) {
@@ -63,5 +78,7 @@ export function parseOverviewRequest(json: string): OverviewRequest {
     page: toWhole(page, 'The page'),
     severity: knownSeverity,
     panels: panels.map(toPanelRequest),
+    routes: toTrafficRequest(fields.routes),
+    hosts: toTrafficRequest(fields.hosts),
   };
 }

@@ -7,6 +7,7 @@ import type { Filter } from './filter.js';
 export interface Scan {
   readonly store: Store;
   readonly filter: Filter;
+  readonly now: number;
   readonly window: TimeWindow;
   readonly slice: TimeSlice;
 }

@@ -10,6 +10,14 @@ export const MARKUP = '<img src=x onerror=alert(1)><b id=injected>';
 export const eventually = <T>(read: () => T) => expect.poll(read, { timeout: PATIENCE_MS, interval: 100 });
 export const textOf = (locator: Locator) => eventually(() => locator.innerText());
 
+/** How many pixels of a chart are coloured, which its grey axes and grid are not. */
+export function inkOf(panel): Promise<number> {
+  return panel.locator('canvas').evaluate((canvas) => {
+    const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
+    return data.filter((_, i) => i % 4 === 0 && data[i + 3] > 20 && Math.abs(data[i] - data[i + 2]) > 100).length;
+  });
+}
+
 export function startFastConsole(setUp: SetUp = {}) {
   return startConsole({ console: (page) => page.withInterval('250ms'), ...setUp });
 }

@@ -3,19 +3,11 @@ import { Counter, Events, Family, Gauge, NodeProbes, Timer } from '@vibe/api';
 import express from 'express';
 import { expect, onTestFinished, test } from 'vitest';
 import { checkOf } from '../fixtures.ts';
-import { eventually, MARKUP, startFastConsole, textOf, useChromium } from './fixtures.ts';
+import { eventually, inkOf, MARKUP, startFastConsole, textOf, useChromium } from './fixtures.ts';
 
 const open = useChromium();
 
 const panelOf = (page, path: string) => page.getByRole('article', { name: path, exact: true });
-
-/** How many pixels of a chart are coloured, which its grey axes and grid are not. */
-function inkOf(panel): Promise<number> {
-  return panel.locator('canvas').evaluate((canvas) => {
-    const { data } = canvas.getContext('2d').getImageData(0, 0, canvas.width, canvas.height);
-    return data.filter((_, i) => i % 4 === 0 && data[i + 3] > 20 && Math.abs(data[i] - data[i + 2]) > 100).length;
-  });
-}
 
 test('a chart and its headline follow the process, in its unit', async () => {
   const { vibe, url } = await startFastConsole();
@@ -30,6 +22,25 @@ test('a chart and its headline follow the process, in its unit', async () => {
   await eventually(() => inkOf(panel)).toBeGreaterThan(flat + 3000);
   await panel.locator('.u-over').hover();
   await textOf(panel.locator('.tooltip')).toMatch(/\d\d:\d\d:\d\d/);
+});
+
+test('NaN shows as no value', async () => {
+  const { vibe, url } = await startFastConsole();
+  let ratio = 0.5;
+  vibe
+    .export(() => ratio)
+    .at('cache', 'hits')
+    .done();
+  vibe
+    .export(() => ({ hits: ratio, size: 3 }))
+    .at('cache', 'all')
+    .done();
+  const page = await open(url);
+  await textOf(panelOf(page, 'cache/hits').locator('.headline')).toBe('0.5');
+  ratio = NaN;
+  await textOf(panelOf(page, 'cache/hits').locator('.headline')).toBe('–');
+  await textOf(panelOf(page, 'cache/all').locator('.legend')).toMatch(/hits –\s+size 3/);
+  expect(await page.locator('main').innerHTML()).not.toContain('NaN');
 });
 
 test('a timer shows its percentiles, and text shows as it is', async () => {

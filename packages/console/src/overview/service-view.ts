@@ -1,0 +1,50 @@
+import type { OverviewRequest, ServiceView, TrafficRequest, TrafficTable } from '../protocol.js';
+import { ACTIVE, GRACE, type Service, type TrafficRow } from '../service/service.js';
+import { orderOf } from './order.js';
+import type { Scan } from './scan.js';
+import { Top } from './top.js';
+
+type Row = TrafficTable['rows'][number];
+
+async function tableOf(rows: Iterable<TrafficRow>, request: TrafficRequest, scan: Scan): Promise<TrafficTable> {
+  const { sort, descending, size, open } = request;
+  const top = new Top(size, orderOf<Row>(descending));
+  let opened: Row | undefined;
+  for (const { key, method, name, target, traffic } of rows) {
+    if (scan.slice.isOver()) await scan.slice.next();
+    if (!scan.filter.takes(target)) continue;
+    const history = key === open ? traffic.historyIn(scan.window) : undefined;
+    const row: Row = { key, method, name, figures: traffic.figuresAt(scan.now), history };
+    top.offer({ item: row, rank: sort === 'name' ? `${name} ${method}` : row.figures[sort] });
+    if (history) opened = row;
+  }
+  const first = top.items.map(({ item }) => item);
+  // A row's chart must not vanish from under the reader when others overtake it.
+  return { matches: top.count, rows: !opened || first.includes(opened) ? first : [...first, opened] };
+}
+
+/** Nothing if the process exports no HTTP metrics, or the page shows other things. */
+export async function serviceOf(
+  service: Service,
+  request: OverviewRequest,
+  whole: Scan,
+): Promise<ServiceView | undefined> {
+  const { store, filter, now } = whole;
+  const gauges = store.seriesAt(ACTIVE);
+  if (gauges.length + service.routes.size + service.hosts.size === 0) return undefined;
+  if (request.section !== undefined || request.page > 0) return undefined;
+
+  // A slot whose samples are still coming in would show as a dip.
+  const window = store.timeline.windowAt(now - store.timeline.interval * GRACE);
+  const scan = { ...whole, window };
+  const routes = await tableOf(service.routes.values(), request.routes, scan);
+  const hosts = await tableOf(service.hosts.values(), request.hosts, scan);
+  if (!filter.isEmpty) return routes.matches + hosts.matches > 0 ? { window, routes, hosts } : undefined;
+  if (routes.matches === 0) return { window, routes, hosts };
+
+  // In a group, each worker has a series.
+  const levels = gauges.flatMap((series) => series.current('', whole.window.last)?.value ?? []);
+  const active = levels.length > 0 ? levels.reduce<number>((sum, level) => sum + Number(level), 0) : undefined;
+  const served = { figures: service.served.figuresAt(now), history: service.served.historyIn(window), active };
+  return { window, served, routes, hosts };
+}
