@@ -55,6 +55,7 @@ export class Backend implements VibeBackend {
   readonly #turns = new Turns<string>();
   readonly #sampled = new Map<BackendHandle, Sampling>();
   #server: Port | undefined;
+  #hasStarted = false;
   /** Why there are no metrics to serve. */
   #idleness: { code: string; reason: string } | undefined;
 
@@ -94,11 +95,12 @@ export class Backend implements VibeBackend {
 
   joinGroup(name: string): void {
     const reason = `This process is not the hub of the group ${name}, so it has no metrics. Serve them with withPort()`;
-    this.#idleness = { code: 'VIBE_NOT_THE_HUB', reason };
+    if (!this.#hasStarted) this.#idleness = { code: 'VIBE_NOT_THE_HUB', reason };
   }
 
   async start(): Promise<void> {
     const { port, host, retryPort: retry } = this.#settings;
+    this.#hasStarted = true;
     this.#idleness = undefined;
     this.#processMetrics?.start();
     if (port !== undefined) await (this.#server = serve(this.handler, { port, host, retry })).opened;

@@ -72,7 +72,8 @@ export class Feed<T = never> implements Handle {
 
   release(flush = newFlush('removal')): void {
     if (!this.feeds.open.delete(this)) return;
-    const answer = flush.cause === 'removal' ? this.sample(flush) : this.#supply.catchUp?.();
+    if (flush.cause === 'destroy' || flush.cause === 'exit') this.#supply.catchUp?.();
+    const answer = flush.cause === 'removal' ? this.sample(flush) : undefined;
     if (answer) {
       const stopped = settlesWithin(answer, this.feeds.patience, false).then(() => {
         this.feeds.ending.delete(stopped);

@@ -51,6 +51,8 @@ export interface VibeBackend {
    * or leave a family reaches them a moment late, and does not stall the application.
    */
   acceptBacklog?(backlog: ExportBacklog): void;
+  /** Called before `start` with the tags of all the Vibe's exports, for series that the backend makes itself. */
+  acceptTags?(tags: Target['tags']): void;
   /** Says that it serves a group of processes. It is started in only one, so it must not tag series with its own. */
   joinGroup?(name: string): void;
   /** Called by `build()`. Exports may arrive before it settles. */

@@ -24,9 +24,9 @@ export class Registry {
   readonly #acceptsBacklog: boolean;
   readonly #checks = new Map<Handles, string>();
 
-  constructor(backends: readonly VibeBackend[]) {
+  constructor(backends: readonly VibeBackend[], tags: Target['tags']) {
     this.#acceptsBacklog = backends.every((backend) => backend.acceptBacklog !== undefined);
-    this.backends = backends.map((backend) => RunningBackend.use(backend, this.backlog));
+    this.backends = backends.map((backend) => RunningBackend.use(backend, this.backlog, tags));
   }
 
   exportSeries(given: Target, object: unknown): Handles {

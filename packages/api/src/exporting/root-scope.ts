@@ -4,6 +4,7 @@ import type { TextTags } from '../values/tags.js';
 import { type Flush, newFlush } from '../sampling/flush.js';
 import { inBackground } from '../time/background.js';
 import { LONGEST_TIMEOUT_MS } from '../time/deadline.js';
+import { bind } from './bindings.js';
 import { OpenDrafts } from './export-draft.js';
 import { Exposure } from './exposure.js';
 import { whenOutOfWork } from './out-of-work.js';
@@ -19,12 +20,26 @@ export class RootScope extends Scope {
 
   constructor(backends: readonly VibeBackend[], tags: TextTags, keepAlive: boolean) {
     const flush = (): Promise<void> => (this.#isEnding ? this.destroy() : this.#flush(newFlush('flush')));
-    const shared = { registry: new Registry(backends), tags, openDrafts: new OpenDrafts(), flush };
+    const shared = { registry: new Registry(backends, tags), tags, openDrafts: new OpenDrafts(), flush };
     super(shared);
     this.#shared = shared;
     const hasWorkAtExit = backends.some((backend) => backend.deliversAtExit !== false);
     this.#exitHook = hasWorkAtExit ? whenOutOfWork(() => this.end(newFlush('exit'))) : undefined;
     this.#keepAlive = keepAlive ? inBackground(() => setInterval(() => {}, LONGEST_TIMEOUT_MS)) : undefined;
+  }
+
+  async handOver(successor: VibeBackend): Promise<void> {
+    if (this.#isEnding) return;
+    const [former, exports, flush] = [this.#shared.registry, this.listExports(), newFlush('handover', true)];
+    const registry = (this.#shared.registry = new Registry([successor], this.#shared.tags));
+    for (const exported of exports) {
+      // The successor first, so that a check or a time sampler is held throughout and keeps its state.
+      const { binding } = exported;
+      exported.binding = bind(registry, exported.target, exported.object);
+      binding.release(flush, false);
+    }
+    former.backlog.catchUpNow();
+    await this.ready().finally(() => Promise.all(former.backends.map((backend) => backend.close(former.backlog))));
   }
 
   protected override async shutDown(flush: Flush): Promise<void> {
@@ -36,7 +51,7 @@ export class RootScope extends Scope {
     await this.#flush(flush);
     const removed = await this.removeExports(flush);
     if (registry.backends.length === 0) return;
-    for (const { object, path } of removed) Exposure.of(object).reportNextRecording(object, path);
+    for (const { object, target } of removed) Exposure.of(object).reportNextRecording(object, target.path);
     await Promise.all(registry.backends.map((backend) => backend.close(registry.backlog)));
   }
 
@@ -46,4 +61,12 @@ export class RootScope extends Scope {
     if (!registry.backlog.isEmpty) await registry.backlog.catchUp();
     await Promise.all(registry.backends.map((backend) => backend.flush(flush)));
   }
+}
+
+/**
+ * Gives all exports of a Vibe, as `build()` returned it, to a successor in place of its backends. Those are closed once
+ * the successor is ready, unless another Vibe has them by then. So a backend that holds backends can keep their ports.
+ */
+export function handOver(vibe: object, successor: VibeBackend): Promise<void> {
+  return (vibe as RootScope).handOver(successor);
 }

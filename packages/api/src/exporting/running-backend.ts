@@ -23,8 +23,8 @@ export class RunningBackend {
   static readonly #inUse = processWide('backends', () => new WeakMap<VibeBackend, RunningBackend>());
 
   /** A backend that several Vibes share is started by the first, and closed by the last. Each brings its backlog. */
-  static use(backend: VibeBackend, backlog: ExportBacklog): RunningBackend {
-    const running = RunningBackend.#inUse.get(backend) ?? new RunningBackend(backend);
+  static use(backend: VibeBackend, backlog: ExportBacklog, tags: Target['tags']): RunningBackend {
+    const running = RunningBackend.#inUse.get(backend) ?? new RunningBackend(backend, tags);
     RunningBackend.#inUse.set(backend, running);
     running.users.add(backlog);
     return running;
@@ -38,12 +38,12 @@ export class RunningBackend {
   #isStarting = false;
   #lastFlushTook = 0;
 
-  private constructor(backend: VibeBackend) {
+  private constructor(backend: VibeBackend, tags: Target['tags']) {
     const className = backend.constructor?.name;
     this.#backend = backend;
     this.#name = backend.name ?? (className && className !== 'Object' ? className : 'A backend');
     this.#timeout = flushTimeoutOf(backend);
-    this.#started = inBackground(() => this.#start());
+    this.#started = inBackground(() => this.#start(tags));
     reportRejection(this.#started, `${this.#name}, starting`);
   }
 
@@ -88,7 +88,8 @@ export class RunningBackend {
     );
   }
 
-  async #start(): Promise<void> {
+  async #start(tags: Target['tags']): Promise<void> {
+    this.#backend.acceptTags?.(tags);
     this.#backend.acceptBacklog?.({
       catchUp: async () => void (await Promise.all(Array.from(this.users, (backlog) => backlog.catchUp()))),
       catchUpNow: () => this.users.forEach((backlog) => backlog.catchUpNow()),

@@ -11,16 +11,16 @@ import type { DestroyOptions, Export, Exportable, ExportBuilder } from './types.
 
 /** What a Vibe and all its scopes have in common. */
 export interface Shared {
-  readonly registry: Registry;
+  registry: Registry;
   readonly tags: TextTags;
   readonly openDrafts: OpenDrafts;
   flush(): Promise<void>;
 }
 
 export interface Exported {
-  readonly path: string;
+  readonly target: Target;
   readonly object: object;
-  readonly binding: Binding;
+  binding: Binding;
   /** The scopes that list it. */
   readonly scopes: readonly Scope[];
 }
@@ -83,9 +83,13 @@ export class Scope {
     await this.removeExports(newFlush('removal', skipChecks));
   }
 
+  protected listExports(): Exported[] {
+    return [...this.#exports];
+  }
+
   /** Gives the exports that it removed. */
   protected async removeExports(flush: Flush): Promise<Exported[]> {
-    const exports = [...this.#exports];
+    const exports = this.listExports();
     for (const exported of exports) this.#remove(exported, flush, true);
     await this.#shared.registry.backlog.catchUp();
     return exports;
@@ -97,9 +101,8 @@ export class Scope {
   }
 
   #add<T extends object>(target: Target, object: T): Export<T> {
-    const { path } = target;
-    this.#refuseIfDestroyed(`"${path}" cannot be exported`);
-    const exported = { path, object, binding: bind(this.#shared.registry, target, object), scopes: this.#lineage };
+    this.#refuseIfDestroyed(`"${target.path}" cannot be exported`);
+    const exported = { target, object, binding: bind(this.#shared.registry, target, object), scopes: this.#lineage };
     for (const scope of this.#lineage) scope.#exports.add(exported);
     Exposure.of(object).begin();
     const remove = (): void => this.#remove(exported, newFlush('removal'), false);
