@@ -1,0 +1,26 @@
+import { PushBackend, type PushBackendOptions, type SampleKind, type Target, type Writer } from '@vibe/api';
+
+/** Samples a member's exports on its interval. Each export's writer is put in `writers` before it is handed over. */
+export class Sampling extends PushBackend {
+  readonly writers = new WeakMap<Target, Writer<never>>();
+
+  constructor(options: PushBackendOptions) {
+    super({ ...options, everyCheckAsEvents: true });
+  }
+
+  protected override openSamples(target: Target, kind: SampleKind): Writer<unknown> | undefined {
+    return kind === 'check' ? undefined : this.#writerOf(target);
+  }
+
+  protected override openCounts(target: Target): Writer<unknown> {
+    return this.#writerOf(target);
+  }
+
+  protected override openEvents(target: Target): Writer<unknown> {
+    return this.#writerOf(target);
+  }
+
+  #writerOf(target: Target): Writer<unknown> {
+    return this.writers.get(target) as Writer<unknown>;
+  }
+}

@@ -1,0 +1,125 @@
+// Vibe's own backends behind a hub, with their real servers.
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { Check, Counter, Timer, Vibe } from '@vibe/api';
+import { handOver } from '@vibe/api/backend';
+import { MailBackend } from '@vibe/backend-mail';
+import { PrometheusBackend } from '@vibe/backend-prometheus';
+import { MemoryBackend } from '@vibe/backend-testkit';
+import { ClusterBackend } from '@vibe/cluster';
+import { expect, onTestFinished, test } from 'vitest';
+import { runScript } from '../../../test/support/child.ts';
+import { startInfluxd } from '../../../test/support/influxd.ts';
+import { startSmtp } from '../../../test/support/smtp.ts';
+import { exportAt, setUp } from './support/members.ts';
+
+const textAt = async (port) => (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
+
+test("a real influxd gets one series for the workers of node:cluster, without the hub's own tag", async () => {
+  const influxd = await startInfluxd();
+  onTestFinished(influxd.stop);
+  const [{ directory }, database] = [setUp(), await influxd.createDatabase()];
+  const program = `
+    import { Counter, Timer, Vibe } from '@vibe/api';
+    import { InfluxDBBackend } from '@vibe/backend-influxdb';
+    import { ClusterBackend } from '@vibe/cluster';
+    const influx = InfluxDBBackend.builder().withEnvironment().build();
+    const shared = ClusterBackend.builder().withName('shop').withDirectory(process.env.DIRECTORY).withBackend(influx).build();
+    const vibe = Vibe.builder().withBackend(shared).withTags({ service: 'shop' }).build();
+    vibe.export(new Counter()).at('jobs').done().get().increase(5);
+    vibe.export(Timer.builder().build()).at('latency').done().get().record(Number(process.env.MS));
+    vibe.export(() => 1).at('level').done();
+    await vibe.ready();
+    await vibe.flush();
+    process.on('message', () => {}).send('flushed');`;
+  const { stderr } = await runScript(
+    `import cluster from 'node:cluster';
+    cluster.setupPrimary({ exec: 'worker', execArgv: ['--input-type=module', '--eval', ${JSON.stringify(program)}] });
+    await Promise.all([10, 20, 30].map((MS) => new Promise((done) => cluster.fork({ MS }).once('message', done))));
+    for (const worker of Object.values(cluster.workers)) worker.process.kill();`,
+    {
+      env: {
+        DIRECTORY: directory,
+        VIBE_INFLUX_URL: influxd.url,
+        VIBE_INFLUX_DATABASE: database,
+        VIBE_INFLUX_USER: influxd.user,
+        VIBE_INFLUX_PASSWORD: influxd.password,
+      },
+    },
+  );
+  expect(stderr).toBe('');
+  const series = async (select) =>
+    (await influxd.query(`SELECT ${select} GROUP BY *`, database)).map(({ tags, rows: [{ it }] }) => [tags, it]);
+  const service = 'shop';
+  expect(await series('max(value) AS it FROM jobs')).toEqual([[{ service }, 15]]);
+  expect(await series('sum(total) AS it FROM latency')).toEqual([[{ service }, 60]]);
+  expect(await series('max(live) AS it FROM "cluster/workers"')).toEqual([[{ service }, 3]]);
+  expect(await series('max(value) AS it FROM level')).toEqual(['0', '1', '2'].map((worker) => [{ service, worker }, 1]));
+});
+
+test('a real mail server gets one alert and one resolution, with the value of the worker that was first', async () => {
+  const smtp = await startSmtp();
+  onTestFinished(() => smtp.stop());
+  const { member } = setUp();
+  const mail = () =>
+    MailBackend.builder().withSender('a@example.org').addRecipient('b@example.org').withSmtpServer('127.0.0.1', smtp.port).build();
+  const levels = [0, 0, 0];
+  const workers = [];
+  for (const i of levels.keys()) {
+    workers.push(await member((builder) => builder.withBackend(mail())));
+    const check = Check.builder().whenProbe(() => levels[i]).is((level) => level > 5).withSeverity('ERROR').build();
+    exportAt(workers[i], 'queue/full', check);
+  }
+  for (const next of [[0, 9, 0], [8, 7, 6], [0, 0, 6], [0, 0, 0]]) {
+    Object.assign(levels, next);
+    for (const worker of workers) await worker.flush();
+  }
+  expect(smtp.mails).toMatchObject([
+    { subject: 'ERROR event for queue/full', text: expect.stringContaining('value: 9') },
+    { subject: 'Resolved: ERROR event for queue/full' },
+  ]);
+});
+
+test('a mounted handler answers 503 until its process is the hub', async () => {
+  const { candidate, member } = setUp();
+  const prometheus = PrometheusBackend.builder().build();
+  const server = createServer(prometheus.handler).listen(0, '127.0.0.1');
+  onTestFinished(() => server.close().closeAllConnections());
+  await once(server, 'listening');
+  const [hub, worker] = [await candidate(), await member((builder) => builder.withBackend(prometheus))];
+  const response = await fetch(`http://127.0.0.1:${server.address().port}/metrics`);
+  expect([response.status, await response.text()]).toEqual([503, expect.stringContaining('not the hub of the group shop')]);
+  await expect(prometheus.metrics()).rejects.toMatchObject({ code: 'VIBE_NOT_THE_HUB' });
+
+  await hub.destroy();
+  exportAt(worker, 'jobs', new Counter()).increase();
+  await worker.flush();
+  expect(await textAt(server.address().port)).toContain('jobs_total 1');
+});
+
+test('a Vibe that is handed over to a group keeps its port and its counts, and pushes no timing twice', async () => {
+  const { directory, member, errors } = setUp();
+  const prometheus = PrometheusBackend.builder().withPort(0).build();
+  const memory = Object.assign(new MemoryBackend({ interval: '1h' }), { deliversAtExit: false });
+  const vibe = Vibe.builder().withBackend(prometheus).withBackend(memory).build();
+  onTestFinished(() => vibe.destroy());
+  await vibe.ready();
+  const { port } = prometheus;
+  const jobs = exportAt(vibe, 'jobs', new Counter());
+  const timer = exportAt(vibe, 'time', Timer.builder().build());
+  const timings = () => memory.samples.reduce((sum, { value }) => sum + (value.samples ?? 0), 0);
+  jobs.increase();
+  timer.record(1);
+
+  const group = ClusterBackend.builder().withName('shop').withDirectory(directory);
+  await handOver(vibe, group.withBackend(prometheus).withBackend(memory).build());
+  jobs.increase(20);
+  const worker = await member();
+  exportAt(worker, 'jobs', new Counter()).increase(300);
+  await Promise.all([vibe.flush(), worker.flush()]);
+  expect([await textAt(port), timings(), errors]).toEqual([expect.stringContaining('jobs_total 321'), 1, []]);
+
+  await worker.destroy();
+  await vibe.destroy();
+  await expect(textAt(port)).rejects.toThrow('fetch failed');
+});
