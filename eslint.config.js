@@ -57,7 +57,7 @@ export default defineConfig(
   mayImport(['packages/api/src/**'], {}),
   mayImport(['packages/agent/src/**'], {
     values: ['api', 'api/backend'],
-    types: ['backend-[a-z]+', 'console', 'diagnostics', 'http'],
+    types: ['backend-[a-z]+', 'cluster', 'console', 'diagnostics', 'http'],
   }),
   mayImport(['packages/{console,diagnostics}/src/**'], { values: ['api', 'api/backend'], types: ['backend-jmx'] }),
 );

@@ -29,6 +29,11 @@ export const USES = {
       const response = await fetch('http://127.0.0.1:' + backend.httpPort + '/jolokia/read/vibe:name=jobs/currentValue');
       assert.equal((await response.json()).value, 3);
     };`,
+  cluster: `
+    const probes = new Map();
+    const inner = { exportProbe: ({ path }, probe) => void probes.set(path, probe) };
+    backend = lib.ClusterBackend.builder().withName('packaging ' + process.pid).withBackend(inner).build();
+    check = () => assert.equal(probes.get('jobs').read(), 3);`,
   console: `
     const jmx = jmxLib.JmxBackend.builder().withPort(false).build();
     builder.withBackend(jmx);
@@ -71,7 +76,7 @@ export const USES = {
 
 /** The packages of ours that a program needs beside this one. */
 export const companionsOf = (name) => ['api', ...(COMPANIONS[name] ?? [])];
-const COMPANIONS = { console: ['backend-jmx'], agent: ['http', 'console', 'backend-jmx', 'backend-prometheus'] };
+const COMPANIONS = { console: ['backend-jmx'], agent: ['http', 'console', 'backend-jmx', 'backend-prometheus', 'cluster'] };
 
 /** A program, as an ES module or as CommonJS. `start` is given its async function, and by default prints "ok" after it. */
 export function programFor(name, format, start = (main) => `(${main})().then(() => console.log('ok'));`) {

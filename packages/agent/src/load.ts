@@ -8,6 +8,7 @@ interface Packages {
   '@vibe/backend-logging': typeof import('@vibe/backend-logging');
   '@vibe/backend-mail': typeof import('@vibe/backend-mail');
   '@vibe/backend-prometheus': typeof import('@vibe/backend-prometheus');
+  '@vibe/cluster': typeof import('@vibe/cluster');
   '@vibe/console': typeof import('@vibe/console');
   '@vibe/diagnostics': typeof import('@vibe/diagnostics');
   '@vibe/http': typeof import('@vibe/http');

@@ -10,6 +10,7 @@ function requirePackage(name: string): { exports?: unknown; error?: unknown } {
     if (name === '@vibe/backend-logging') return { exports: require('@vibe/backend-logging') };
     if (name === '@vibe/backend-mail') return { exports: require('@vibe/backend-mail') };
     if (name === '@vibe/backend-prometheus') return { exports: require('@vibe/backend-prometheus') };
+    if (name === '@vibe/cluster') return { exports: require('@vibe/cluster') };
     if (name === '@vibe/console') return { exports: require('@vibe/console') };
     if (name === '@vibe/diagnostics') return { exports: require('@vibe/diagnostics') };
     if (name === '@vibe/http') return { exports: require('@vibe/http') };

@@ -28,7 +28,13 @@ test('a counter is the sum of all, and stays when its workers leave', async () =
 
 test('a series goes once the last worker that has it removes it, and its last counts arrive', async () => {
   const { workers, hub, flush, at } = await groupOf(2);
-  const families = workers.map((worker) => exportAt(worker, 'jobs', Family.of(['id'], () => new Counter())));
+  const families = workers.map((worker) =>
+    exportAt(
+      worker,
+      'jobs',
+      Family.of(['id'], () => new Counter()),
+    ),
+  );
   for (const family of families) family.with({ id: 1 }).increase(2);
   await flush();
   families[0].remove({ id: 1 });
@@ -44,7 +50,13 @@ test('a series goes once the last worker that has it removes it, and its last co
 test('a total is the sum of the increases, key by key, also when one starts anew', async () => {
   const { workers, at } = await groupOf(2);
   const readings = [10, 20];
-  workers.forEach((worker, i) => exportAt(worker, 'cpu', Probe.total(() => ({ time: { user: readings[i] } }))));
+  workers.forEach((worker, i) =>
+    exportAt(
+      worker,
+      'cpu',
+      Probe.total(() => ({ time: { user: readings[i] } })),
+    ),
+  );
   expect(await at('cpu')).toEqual([[{}, { time: { user: 30 } }]]);
   readings[1] = 3;
   expect(await at('cpu')).toEqual([[{}, { time: { user: 33 } }]]);
@@ -71,7 +83,12 @@ test('what is exported again, or comes back after it expired, counts nothing twi
 test('a total that the workers share counts once with max, also when it starts anew', async () => {
   const { workers, at } = await groupOf(2, (builder) => builder.combine('rows', 'max'));
   let rows = 10;
-  for (const worker of workers) exportAt(worker, 'rows', Probe.total(() => rows));
+  for (const worker of workers)
+    exportAt(
+      worker,
+      'rows',
+      Probe.total(() => rows),
+    );
   for (rows of [10, 15, 2, 4]) expect(await at('rows')).toEqual([[{}, rows]]);
 });
 
@@ -147,7 +164,13 @@ test('an event keeps its time, severity, message and data', async () => {
   await flush();
   expect(hub.memory.events).toMatchObject([sent[0], { ...sent[1], data: expect.any(Error) }, sent[2]]);
   const { name, message, stack, code, cause } = hub.memory.events[1].data;
-  expect([name, message, stack, code, cause.message]).toEqual(['TypeError', 'declined', error.stack, 'E_CARD', 'no funds']);
+  expect([name, message, stack, code, cause.message]).toEqual([
+    'TypeError',
+    'declined',
+    error.stack,
+    'E_CARD',
+    'no funds',
+  ]);
 });
 
 test('an event whose data is too large arrives without it, and that is reported once', async () => {

@@ -54,7 +54,9 @@ test("a real influxd gets one series for the workers of node:cluster, without th
   expect(await series('max(value) AS it FROM jobs')).toEqual([[{ service }, 15]]);
   expect(await series('sum(total) AS it FROM latency')).toEqual([[{ service }, 60]]);
   expect(await series('max(live) AS it FROM "cluster/workers"')).toEqual([[{ service }, 3]]);
-  expect(await series('max(value) AS it FROM level')).toEqual(['0', '1', '2'].map((worker) => [{ service, worker }, 1]));
+  expect(await series('max(value) AS it FROM level')).toEqual(
+    ['0', '1', '2'].map((worker) => [{ service, worker }, 1]),
+  );
 });
 
 test('a real mail server gets one alert and one resolution, with the value of the worker that was first', async () => {
@@ -62,15 +64,28 @@ test('a real mail server gets one alert and one resolution, with the value of th
   onTestFinished(() => smtp.stop());
   const { member } = setUp();
   const mail = () =>
-    MailBackend.builder().withSender('a@example.org').addRecipient('b@example.org').withSmtpServer('127.0.0.1', smtp.port).build();
+    MailBackend.builder()
+      .withSender('a@example.org')
+      .addRecipient('b@example.org')
+      .withSmtpServer('127.0.0.1', smtp.port)
+      .build();
   const levels = [0, 0, 0];
   const workers = [];
   for (const i of levels.keys()) {
     workers.push(await member((builder) => builder.withBackend(mail())));
-    const check = Check.builder().whenProbe(() => levels[i]).is((level) => level > 5).withSeverity('ERROR').build();
+    const check = Check.builder()
+      .whenProbe(() => levels[i])
+      .is((level) => level > 5)
+      .withSeverity('ERROR')
+      .build();
     exportAt(workers[i], 'queue/full', check);
   }
-  for (const next of [[0, 9, 0], [8, 7, 6], [0, 0, 6], [0, 0, 0]]) {
+  for (const next of [
+    [0, 9, 0],
+    [8, 7, 6],
+    [0, 0, 6],
+    [0, 0, 0],
+  ]) {
     Object.assign(levels, next);
     for (const worker of workers) await worker.flush();
   }
@@ -88,7 +103,10 @@ test('a mounted handler answers 503 until its process is the hub', async () => {
   await once(server, 'listening');
   const [hub, worker] = [await candidate(), await member((builder) => builder.withBackend(prometheus))];
   const response = await fetch(`http://127.0.0.1:${server.address().port}/metrics`);
-  expect([response.status, await response.text()]).toEqual([503, expect.stringContaining('not the hub of the group shop')]);
+  expect([response.status, await response.text()]).toEqual([
+    503,
+    expect.stringContaining('not the hub of the group shop'),
+  ]);
   await expect(prometheus.metrics()).rejects.toMatchObject({ code: 'VIBE_NOT_THE_HUB' });
 
   await hub.destroy();

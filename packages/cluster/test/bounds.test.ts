@@ -89,7 +89,11 @@ test('with no hub, counts add up in place and only the latest events are kept', 
 test('a series that has not changed sends nothing', async () => {
   const { candidate, member } = setUp();
   const [, worker] = [await candidate(), await member()];
-  const counters = exportAt(worker, 'jobs', Family.of(['id'], () => new Counter()));
+  const counters = exportAt(
+    worker,
+    'jobs',
+    Family.of(['id'], () => new Counter()),
+  );
   for (let id = 0; id < 1000; id++) counters.with({ id }).increase();
   exportAt(worker, 'time', Timer.builder().build()).record(1);
   exportAt(worker, 'pool', () => ({ size: 4 }));

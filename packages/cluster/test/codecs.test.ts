@@ -10,7 +10,12 @@ const overTheWire = (value) => JSON.parse(JSON.stringify(value));
 
 test('a value arrives as it was', () => {
   const number = fc.double().filter((value) => !Object.is(value, -0));
-  const values = [number, fc.string({ unit: 'binary' }), fc.boolean(), fc.constantFrom(null, undefined, 'array', 'map')];
+  const values = [
+    number,
+    fc.string({ unit: 'binary' }),
+    fc.boolean(),
+    fc.constantFrom(null, undefined, 'array', 'map'),
+  ];
   const anything = fc.anything({ values, withBigInt: true, withDate: true, withMap: true, withSet: true });
   fc.assert(fc.property(anything, (value) => void expect(decode(overTheWire(encode(value)))).toEqual(value)));
 });

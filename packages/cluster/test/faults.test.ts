@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import { chmodSync, mkdirSync, readdirSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
+import { chmodSync, lutimesSync, mkdirSync, readdirSync, rmSync, statSync, symlinkSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { Counter } from '@vibe/api';
 import { MemoryBackend } from '@vibe/backend-testkit';
 import { ClusterBackend } from '@vibe/cluster';
@@ -35,7 +35,11 @@ test('a member with another version of the protocol is refused, which is reporte
 
 test('a member that the hub refuses says why, and takes over with all it recorded once that hub has gone', async () => {
   const { directory, start, codes } = setUp();
-  const refuse = (socket) => socket.on('error', () => {}).resume().end(line({ type: 'refused', reason: 'version 9' }));
+  const refuse = (socket) =>
+    socket
+      .on('error', () => {})
+      .resume()
+      .end(line({ type: 'refused', reason: 'version 9' }));
   const older = createServer(refuse).listen(new Directory('shop', directory).link(1).path);
   await once(older, 'listening');
   const memory = new MemoryBackend();
@@ -107,6 +111,19 @@ test('a hub whose directory is deleted makes it again, and stays the only one', 
   await eventually(() => expect(readdirSync(directory)).toHaveLength(2));
   expect([(await candidate()).backend.isHub, errors]).toEqual([false, []]);
   await expectToGoOn(hub, worker);
+});
+
+test('a new hub removes the old files of groups that are dead, and no others', async () => {
+  const { directory, candidate } = setUp();
+  const [dead, frozen] = ['dead', 'frozen'].map((name) => new Directory(name, directory).link(1).path);
+  const server = createServer().listen(frozen);
+  onTestFinished(() => void server.close());
+  symlinkSync('gone.sock', dead);
+  writeFileSync(join(directory, 'notes'), '');
+  for (const name of readdirSync(directory)) lutimesSync(join(directory, name), 0, 0);
+  await candidate();
+  await eventually(() => expect(readdirSync(directory)).not.toContain(basename(dead)));
+  expect(readdirSync(directory)).toEqual(expect.arrayContaining([basename(frozen), 'notes']));
 });
 
 test.each([

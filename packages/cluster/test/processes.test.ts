@@ -44,7 +44,11 @@ describe.concurrent('workers', () => {
     frozen.thaw();
     await frozen.ask('setFaulty', false);
     await frozen.ask('flush');
-    expect([group.workers(), group.totals(), group.alerts()]).toEqual([{ live: 2, silent: 0 }, { hub: 15 }, [true, false]]);
+    expect([group.workers(), group.totals(), group.alerts()]).toEqual([
+      { live: 2, silent: 0 },
+      { hub: 15 },
+      [true, false],
+    ]);
   });
 
   test('that all start at once elect one hub, and lose nothing when they all stop at once', async (context) => {
@@ -76,7 +80,8 @@ describe.concurrent('workers', () => {
     const { expect } = context;
     const group = setUp(context);
     const threads = ['a', 'b', 'c'].map((name) => group.thread(name));
-    for (const command of [['ready'], ['record', 2], ['flush']]) await Promise.all(threads.map(({ ask }) => ask(...command)));
+    for (const command of [['ready'], ['record', 2], ['flush']])
+      await Promise.all(threads.map(({ ask }) => ask(...command)));
     const [hub] = group.hubs();
     expect([group.totals(), group.workers()]).toEqual([{ [hub]: 6 }, { live: 3, silent: 0 }]);
 
@@ -130,7 +135,9 @@ describe.concurrent('a hub', () => {
     await a.ask('record', 20);
     await a.ask('flush');
     expect([group.totals(), group.timings()]).toEqual([{ hub: 1, a: 20 }, 21]);
-    await eventually(() => expect(group.samples('cluster/workers').at(-1)).toMatchObject({ by: 'a', value: { live: 1 } }));
+    await eventually(() =>
+      expect(group.samples('cluster/workers').at(-1)).toMatchObject({ by: 'a', value: { live: 1 } }),
+    );
     expect(readdirSync(group.directory)).toHaveLength(3);
   });
 
@@ -162,25 +169,31 @@ describe.concurrent('a hub', () => {
 });
 
 describe.concurrent('a fault', () => {
-  test.for(['end', 'kill'])('gives one alert and one resolution, though the hub is made to %s', async (way, context) => {
-    const { expect } = context;
-    const group = setUp(context);
-    const [hub, ...others] = await group.joined('hub', 'a', 'b');
-    const setFaulty = async (workers, value) => {
-      for (const command of [['setFaulty', value], ['flush']]) await Promise.all(workers.map(({ ask }) => ask(...command)));
-    };
-    await setFaulty([hub, ...others], true);
-    expect(group.alerts()).toEqual([true]);
+  test.for(['end', 'kill'])(
+    'gives one alert and one resolution, though the hub is made to %s',
+    async (way, context) => {
+      const { expect } = context;
+      const group = setUp(context);
+      const [hub, ...others] = await group.joined('hub', 'a', 'b');
+      const setFaulty = async (workers, value) => {
+        for (const command of [['setFaulty', value], ['flush']])
+          await Promise.all(workers.map(({ ask }) => ask(...command)));
+      };
+      await setFaulty([hub, ...others], true);
+      expect(group.alerts()).toEqual([true]);
 
-    await hub[way]();
-    await eventually(() => expect(group.samples('fault').at(-1)).toMatchObject({ by: expect.stringMatching(/^[ab]$/), value: true }));
-    await setFaulty([others[0]], false);
-    expect(group.alerts()).toEqual([true]);
-    await setFaulty([others[1]], false);
-    await eventually(() => expect(group.alerts()).toEqual([true, false]));
-    await Promise.all(others.map((worker) => worker.end()));
-    expect(group.alerts()).toEqual([true, false]);
-  });
+      await hub[way]();
+      await eventually(() =>
+        expect(group.samples('fault').at(-1)).toMatchObject({ by: expect.stringMatching(/^[ab]$/), value: true }),
+      );
+      await setFaulty([others[0]], false);
+      expect(group.alerts()).toEqual([true]);
+      await setFaulty([others[1]], false);
+      await eventually(() => expect(group.alerts()).toEqual([true, false]));
+      await Promise.all(others.map((worker) => worker.end()));
+      expect(group.alerts()).toEqual([true, false]);
+    },
+  );
 
   test('that was only in the hub is resolved by the next', async (context) => {
     const group = setUp(context);
@@ -189,7 +202,12 @@ describe.concurrent('a fault', () => {
     await hub.ask('flush');
     await a.ask('flush');
     await hub.kill();
-    await eventually(() => context.expect(group.ledger('alert')).toMatchObject([{ by: 'hub', isMet: true }, { by: 'a', isMet: false }]));
+    await eventually(() =>
+      context.expect(group.ledger('alert')).toMatchObject([
+        { by: 'hub', isMet: true },
+        { by: 'a', isMet: false },
+      ]),
+    );
   });
 
   test('of a worker that is frozen through a takeover is not resolved', async (context) => {

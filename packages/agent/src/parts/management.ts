@@ -40,13 +40,12 @@ export const CONSOLE: Part = {
   isDefault: true,
   replacesDefaults: true,
   needs: JMX,
-  create({ env, variables, made }: Context) {
+  create({ env, variables, made, retriesDefaultPorts: retry }: Context) {
     const { builder, jmx } = made.get(JMX) as RunningJmx;
     const { names } = variables;
     const isLocked = !names.includes('JMX_USER') && !names.includes('JMX_ANONYMOUS');
     const page = load('@vibe/console').WebConsole.builder();
-    // A default port that is taken belongs to another service, which would lose it at its next restart.
-    page.withPort(9465, { retry: false }).withHost('127.0.0.1').withEnvironment(env);
+    page.withPort(9465, { retry }).withHost('127.0.0.1').withEnvironment(env);
 
     // With no login, a JMX port that was asked for lets its local clients operate. The console then has its own guards.
     if (isLocked) builder.allowAnonymous('readonly');

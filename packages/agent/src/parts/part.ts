@@ -13,6 +13,8 @@ export interface Part {
   /** Whether it runs while no part that `replacesDefaults` is named. */
   readonly isDefault?: boolean;
   readonly replacesDefaults?: boolean;
+  /** Whether it gives figures and is no backend, so that each worker of a group needs its own. */
+  readonly isSource?: boolean;
   /** Whether it holds what would be lost without a flush at the end. */
   readonly pushes?: boolean;
   /** A part that comes earlier in the table, runs with this one, and without which this one does not. */
@@ -25,6 +27,8 @@ export interface Context {
   readonly env: NodeJS.ProcessEnv;
   /** With the prefix `VIBE_`. */
   readonly variables: Variables;
+  /** Outside a group, a default port that is taken belongs to another service, which would lose it at its next restart. */
+  readonly retriesDefaultPorts: boolean;
   /** The parts that have been made so far. */
   readonly made: Map<Part, Running>;
 }

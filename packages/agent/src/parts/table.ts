@@ -11,10 +11,9 @@ const PROMETHEUS: Part = {
   variables: ['PROMETHEUS_HOST', 'PROMETHEUS_PROCESS_METRICS'],
   isDefault: true,
   replacesDefaults: true,
-  create({ env, variables }) {
+  create({ env, variables, retriesDefaultPorts: retry }) {
     const { PrometheusBackend } = load('@vibe/backend-prometheus');
-    // A default port that is taken belongs to another service, which would lose it at its next restart.
-    const backend = PrometheusBackend.builder().withPort(9464, { retry: false }).withEnvironment(env).build();
+    const backend = PrometheusBackend.builder().withPort(9464, { retry }).withEnvironment(env).build();
     const host = variables.read('PROMETHEUS_HOST', (host) => (host.includes(':') ? `[${host}]` : host));
     const opensWith = host ? undefined : 'VIBE_PROMETHEUS_HOST';
     return {
@@ -66,6 +65,7 @@ const HTTP: Part = {
   title: 'The timing of HTTP',
   namedBy: [],
   variables: ['HTTP_IGNORE'],
+  isSource: true,
   create: ({ variables }) => ({
     attach(vibe) {
       const paths = attempt('Every path is counted', () => variables.read('HTTP_IGNORE', toPaths));

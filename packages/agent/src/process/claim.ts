@@ -1,3 +1,4 @@
+import { isClusterWorker } from './group.js';
 import { isLauncher } from './launchers.js';
 
 /** Holds the id of the watched process, for the processes that it starts. */
@@ -6,23 +7,19 @@ const MARKER = 'VIBE_AGENT_PID';
 const FLAG = '--conditions=vibe-agent-pid-';
 const PRELOAD = /(?:@vibe|packages)[\\/]agent(?:[\\/]|$)/;
 
-/** Whether this thread is the program's, or a cluster worker's. If so, the processes that it starts will know. */
-export function claimProcess(): boolean {
-  if (!process.getBuiltinModule('node:worker_threads').isMainThread) return false;
+/** Whose this thread is, if it is to be watched. The processes that it starts will then know. */
+export function claimProcess(): 'program' | 'worker' | undefined {
+  if (!process.getBuiltinModule('node:worker_threads').isMainThread) return undefined;
   const { env, execArgv, pid } = process;
   const watched = env[MARKER] ?? execArgv.find((option) => option.startsWith(FLAG))?.slice(FLAG.length);
   // A process keeps its id through `execve()`.
   const isDescendant = Boolean(watched) && watched !== String(pid);
-  if (isDescendant ? !isWorkerOf(Number(watched)) : isLauncher(mainScript())) return false;
+  if (isDescendant ? process.ppid !== Number(watched) || !isClusterWorker() : isLauncher(mainScript()))
+    return undefined;
 
   env[MARKER] = String(pid);
   if (execArgv.some((option) => PRELOAD.test(option))) execArgv.unshift(FLAG + pid);
-  return true;
-}
-
-function isWorkerOf(pid: number): boolean {
-  if (process.ppid !== pid) return false;
-  return (process.getBuiltinModule('node:cluster') as unknown as { isWorker: boolean }).isWorker;
+  return isDescendant ? 'worker' : 'program';
 }
 
 /** A command is most often a link to its script. */

@@ -1,6 +1,6 @@
 import type { Part } from '../parts/part.js';
 
-const OWN = ['TAGS'];
+const OWN = ['TAGS', 'CLUSTER'];
 /** The agents set these themselves. */
 const MARKERS = ['AGENT_PID', 'JMX_AGENT_PID'];
 

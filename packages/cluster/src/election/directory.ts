@@ -7,6 +7,8 @@ import { VibeError } from '@vibe/api';
 /** That of macOS. Linux allows four more, and both cut a longer path off in silence. */
 const LONGEST_SOCKET_PATH = 103;
 
+const FILE = /^[\da-f]{12}\.([\da-f]{8}\.sock|hub\.\d+)$/;
+
 export interface Link {
   readonly number: number;
   readonly path: string;
@@ -58,6 +60,13 @@ export class Directory {
       .filter(Number.isSafeInteger)
       .sort((a, b) => b - a)
       .map((number) => this.link(number));
+  }
+
+  /** The sockets and links, of any group, that no hub has touched for ten minutes. */
+  async untouched(): Promise<string[]> {
+    const paths = (await readdir(this.path)).filter((name) => FILE.test(name)).map((name) => join(this.path, name));
+    const ages = await Promise.all(paths.map(async (path) => Date.now() - (await lstat(path)).mtimeMs));
+    return paths.filter((_, i) => ages[i]! > 600_000);
   }
 
   #refuse(problem: string): never {

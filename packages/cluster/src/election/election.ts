@@ -50,6 +50,7 @@ export class Office {
     } finally {
       if (!isWon) await office.close(false);
     }
+    if (isWon) removeLitter(directory).catch(() => {});
     return isWon ? office : undefined;
   }
 
@@ -119,4 +120,9 @@ export class Office {
 async function removeLink(directory: Directory, { path }: Link): Promise<void> {
   await rm(join(directory.path, basename(await readlink(path))), { force: true });
   await rm(path);
+}
+
+/** A hub that is killed leaves its files, and a group that is named after a process never comes back for them. */
+async function removeLitter(directory: Directory): Promise<void> {
+  for (const path of await directory.untouched()) if (!(await dial(path))?.destroy()) await rm(path, { force: true });
 }

@@ -44,7 +44,12 @@ export function setUp() {
 
   /** A bare connection to the hub, with the messages that it has got. */
   function dial() {
-    const socket = connect(join(directory, readdirSync(directory).find((name) => name.includes('hub.'))));
+    const socket = connect(
+      join(
+        directory,
+        readdirSync(directory).find((name) => name.includes('hub.')),
+      ),
+    );
     const peer = { socket, text: '', closed: new Promise((resolve) => socket.on('close', resolve)) };
     socket.on('error', () => {}).on('data', (part) => (peer.text += part));
     onTestFinished(() => void socket.destroy());
