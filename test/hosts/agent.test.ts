@@ -32,7 +32,7 @@ const watchedAt = (port) =>
   eventually(async () => {
     const scrape = await (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
     expect(scrape).toMatch(/^http_server_request_duration_seconds_count{.*} 1$/m);
-    return Number(/^pid (\d+)$/m.exec(scrape)[1]);
+    return Number(/^pid(?:{worker="\d"})? (\d+)$/m.exec(scrape)[1]);
   });
 
 /** In a process group of its own, so that all that it starts ends with the test. */

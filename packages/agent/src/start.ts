@@ -29,18 +29,18 @@ function watch(env: NodeJS.ProcessEnv, isPrimaryWatched: boolean): Vibe {
   const variables = new Variables('VIBE_', env);
   const { chosen, remarks } = chooseParts(PARTS, variables);
   if (!isPrimaryWatched) [...unknownVariables(PARTS, variables.names), ...remarks].forEach(say);
-  if (chosen.every((part) => part.isSource)) return Vibe.builder().build();
 
-  const group = attempt(ALONE, () => findGroup(env, isPrimaryWatched));
+  const hasBackends = chosen.some((part) => !part.isSource);
+  const group = hasBackends ? attempt(ALONE, () => findGroup(env, isPrimaryWatched)) : undefined;
   const joining = group && group.role !== 'primary' ? attempt(ALONE, () => builderFor(group)) : undefined;
   const isFollower = joining && group?.role === 'follower';
   const context: Context = { env, variables, retriesDefaultPorts: joining !== undefined, made: new Map() };
   makeParts(isFollower ? chosen.filter((part) => part.isSource) : chosen, context);
   const backends = adoptAll(context);
-  if (backends.length === 0 && !isFollower) return Vibe.builder().build();
 
   const builder = Vibe.builder();
   attempt('The tags are left out', () => variables.read('TAGS', (text) => builder.withTags(toTags(text))));
+  if (backends.length === 0 && !isFollower) return builder.build();
   for (const backend of joining ? [holding(joining, backends)] : backends) builder.withBackend(backend);
   const vibe = builder.build();
   attempt("The runtime's figures are off", () => NodeProbes.exportTo(vibe));

@@ -58,7 +58,7 @@ test.each([
     vibe.export(() => 1).at(cluster.isPrimary ? 'primary' : 'worker').done();
     fork(${JSON.stringify(child)}).on('exit', () => console.log('ended'));
     if (cluster.isPrimary) cluster.fork();`;
-  const app = run([...flags, file(source)], { VIBE_PROMETHEUS_PORT: '0', ...env });
+  const app = run([...flags, file(source)], { VIBE_PROMETHEUS_PORT: '0', VIBE_CLUSTER: 'false', ...env });
   await app.printed(/ended\nended\n/);
   const urls = app.output.stderr.match(/http\S+/g);
   const roles = await Promise.all(urls.map(async (url) => /^(primary|worker) 1/m.exec(await textAt(url))[1]));

@@ -44,6 +44,7 @@ export class WebConsole extends PushBackend {
   #port: GuardedPort | undefined;
   /** Why there is nothing to show. */
   #idleness: string | undefined;
+  #hasStarted = false;
 
   private constructor({ jmx, port, retryPort, host, title, interval, points }: ConsoleSettings) {
     super({ name: NAME, interval, everyCheckAsEvents: true });
@@ -75,10 +76,11 @@ export class WebConsole extends PushBackend {
 
   /** Until it is started, which a group does only in its hub, `handler` answers HTTP 503. */
   joinGroup(name: string): void {
-    this.#idleness = notTheHub(NAME, name, 'withPort()');
+    if (!this.#hasStarted) this.#idleness = notTheHub(NAME, name, 'withPort()');
   }
 
   async start(): Promise<void> {
+    this.#hasStarted = true;
     if (this.#idleness !== CLOSED) this.#idleness = undefined;
     if (this.#wantedPort === undefined) return;
     await (this.#port ??= this.#endpoint.openPort(this.#wantedPort, { retry: this.#retryPort })).opened;

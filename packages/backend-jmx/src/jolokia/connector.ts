@@ -20,7 +20,7 @@ export class JolokiaConnector {
   #service: JolokiaService | undefined;
   #port: GuardedPort | undefined;
   #closed = false;
-  /** The group in which it waits to be started. */
+  #hasStarted = false;
   #group: string | undefined;
 
   constructor(server: MBeanConnection, gate: HttpGate, { httpPort, retryHttpPort }: PortSettings) {
@@ -43,7 +43,7 @@ export class JolokiaConnector {
   /** Serves `/jolokia` on a port of its own, if one was asked for. */
   async start(): Promise<void> {
     const { httpPort, retryHttpPort: retry } = this.#settings;
-    this.#group = undefined;
+    this.#hasStarted = true;
     if (httpPort === undefined) return;
     const route = (request: IncomingMessage, response: ServerResponse): void => {
       if (/^\/jolokia(?:[/?]|$)/.test(request.url ?? '')) this.handler(request, response);
@@ -60,7 +60,7 @@ export class JolokiaConnector {
 
   /** The protocol is loaded by the first request, which most processes never get. */
   async #serve(request: IncomingMessage, response: ServerResponse, caller: JmxCaller): Promise<void> {
-    if (this.#group !== undefined) return refuse(response, 503, notTheHub(NAME, this.#group, 'withHttpPort()'));
+    if (this.#group !== undefined && !this.#hasStarted) return refuse(response, 503, notTheHub(NAME, this.#group, 'withHttpPort()'));
     if (!this.#service) {
       const { JolokiaService } = await import('./service.js');
       if (this.#closed) return refuse(response, 503, CLOSED);
