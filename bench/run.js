@@ -12,9 +12,10 @@ import * as influxdb from './cases/influxdb.js';
 import * as memory from './cases/memory.js';
 import * as scaling from './cases/scaling.js';
 import * as scrapes from './cases/scrapes.js';
+import * as group from './group/cost.js';
 import * as requests from './requests/cost.js';
 
-const SECTIONS = [calls, scrapes, families, influxdb, memory, imports, agent, accuracy, scaling, http, requests];
+const SECTIONS = [calls, scrapes, families, influxdb, memory, imports, agent, accuracy, scaling, http, requests, group];
 const PEERS = [
   'prom-client',
   '@platformatic/prom-client',

@@ -51,7 +51,14 @@ async function measure(library, kind) {
   child.disconnect();
   await once(child, 'exit');
   const all = (key) => rounds.map((round) => round[key]);
-  return { time: median(all('time')), hub: highest(all('hub')), worker: highest(all('worker')), firstStall, atChurn, atRest };
+  return {
+    time: median(all('time')),
+    hub: highest(all('hub')),
+    worker: highest(all('worker')),
+    firstStall,
+    atChurn,
+    atRest,
+  };
 }
 
 export async function run(chosen) {

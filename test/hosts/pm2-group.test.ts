@@ -41,7 +41,8 @@ async function startApp(name) {
   project.write(`${name}.config.cjs`, textOf('ecosystem.config.js').replace('shop.js', `${name}.cjs`));
   await pm2('start', `${name}.config.cjs`);
   onTestFinished(() => pm2('delete', name));
-  const read = async (series) => Number(RegExp(`^${series}\\S* (\\d+)$`, 'm').exec(await textAt(metrics, '/metrics'))?.[1]);
+  const read = async (series) =>
+    Number(RegExp(`^${series}\\S* (\\d+)$`, 'm').exec(await textAt(metrics, '/metrics'))?.[1]);
   const expectWhole = () => eventually(async () => expect(await read('cluster_workers_live')).toBe(2));
   await expectWhole();
   return { port, metrics, read, expectWhole };
@@ -65,7 +66,11 @@ test('through reloads under load, a real Prometheus sees no spike in the rate', 
   const startedAt = Date.now();
   let [sent, isLoading] = [0, true];
   const load = (async () => {
-    for (; isLoading; await sleep(20)) await textAt(port).then(() => sent++, () => {});
+    for (; isLoading; await sleep(20))
+      await textAt(port).then(
+        () => sent++,
+        () => {},
+      );
   })();
   for (let i = 0; i < 2; i++) {
     await pm2('reload', 'busy');

@@ -76,7 +76,10 @@ export const USES = {
 
 /** The packages of ours that a program needs beside this one. */
 export const companionsOf = (name) => ['api', ...(COMPANIONS[name] ?? [])];
-const COMPANIONS = { console: ['backend-jmx'], agent: ['http', 'console', 'backend-jmx', 'backend-prometheus', 'cluster'] };
+const COMPANIONS = {
+  console: ['backend-jmx'],
+  agent: ['http', 'console', 'backend-jmx', 'backend-prometheus', 'cluster'],
+};
 
 /** A program, as an ES module or as CommonJS. `start` is given its async function, and by default prints "ok" after it. */
 export function programFor(name, format, start = (main) => `(${main})().then(() => console.log('ok'));`) {

@@ -13,7 +13,9 @@ testBackend(test, {
       createBackend: () => builder.v1().withDatabase(database).done().build(),
       async received() {
         const series = await server.query('SELECT * FROM /./ GROUP BY *', database);
-        const points = series.flatMap(({ name, tags, rows }) => rows.map(({ time: _, ...row }) => ({ path: name, tags, row })));
+        const points = series.flatMap(({ name, tags, rows }) =>
+          rows.map(({ time: _, ...row }) => ({ path: name, tags, row })),
+        );
         return points.map(({ path, tags, row }) =>
           'message' in row ? { path, tags, message: row.message } : { path, tags, value: row.value ?? row },
         );

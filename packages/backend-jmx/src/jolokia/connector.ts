@@ -60,7 +60,8 @@ export class JolokiaConnector {
 
   /** The protocol is loaded by the first request, which most processes never get. */
   async #serve(request: IncomingMessage, response: ServerResponse, caller: JmxCaller): Promise<void> {
-    if (this.#group !== undefined && !this.#hasStarted) return refuse(response, 503, notTheHub(NAME, this.#group, 'withHttpPort()'));
+    if (this.#group !== undefined && !this.#hasStarted)
+      return refuse(response, 503, notTheHub(NAME, this.#group, 'withHttpPort()'));
     if (!this.#service) {
       const { JolokiaService } = await import('./service.js');
       if (this.#closed) return refuse(response, 503, CLOSED);
