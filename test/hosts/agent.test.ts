@@ -15,7 +15,7 @@ const SERVICE = `
   vibe.export(() => process.pid).at('pid').done();
   const server = createServer((_, response) => response.end());
   server.listen({ port: 0, host: '127.0.0.1', exclusive: true }, () =>
-    get({ host: '127.0.0.1', port: server.address().port, agent: false }).end());`;
+    setInterval(() => get({ host: '127.0.0.1', port: server.address().port, agent: false }, (it) => it.resume()), 200));`;
 
 const project = await projectWithEverything();
 const eventually = (assertion) => vi.waitFor(assertion, { timeout: 60_000, interval: 100 });
@@ -27,11 +27,11 @@ beforeAll(() => {
   project.write('typed.ts', `${SERVICE}\nexport const typed: number = 1;`);
 });
 
-/** The id of the process whose own export and whose request are served on this port. */
+/** The id of the process whose own export and whose requests are served on this port. */
 const watchedAt = (port) =>
   eventually(async () => {
     const scrape = await (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
-    expect(scrape).toMatch(/^http_server_request_duration_seconds_count{.*} 1$/m);
+    expect(scrape).toMatch(/^http_server_request_duration_seconds_count{.*} [1-9]/m);
     return Number(/^pid(?:{worker="\d"})? (\d+)$/m.exec(scrape)[1]);
   });
 

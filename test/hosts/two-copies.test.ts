@@ -78,7 +78,8 @@ test.each([
     7,
   ]);
   expect(memory.lastValue('counters', { a: 'x' })).toBe(2);
-  expect(memory.lastValue('timers', { a: 'x' })).toMatchObject({ samples: 1, total: 250 });
+  const timings = memory.samples.filter(({ path, value }) => path === 'timers' && value.samples > 0);
+  expect(timings).toMatchObject([{ tags: { a: 'x' }, value: { samples: 1, total: 250 } }]);
   expect(memory.events.map(({ path }) => path).sort()).toEqual(['check', 'events']);
   expect((await prometheus.metrics()).split('\n')).toEqual(
     expect.arrayContaining([

@@ -30,7 +30,7 @@ function watch(env: NodeJS.ProcessEnv, isPrimaryWatched: boolean): Vibe {
   const { chosen, remarks } = chooseParts(PARTS, variables);
   if (!isPrimaryWatched) [...unknownVariables(PARTS, variables.names), ...remarks].forEach(say);
 
-  const hasBackends = chosen.some((part) => !part.isSource);
+  const hasBackends = chosen.some((part) => part.namedBy.length > 0 && !part.isSource);
   const group = hasBackends ? attempt(ALONE, () => findGroup(env, isPrimaryWatched)) : undefined;
   const joining = group && group.role !== 'primary' ? attempt(ALONE, () => builderFor(group)) : undefined;
   const isFollower = joining && group?.role === 'follower';

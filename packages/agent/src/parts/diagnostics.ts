@@ -17,6 +17,7 @@ export const WATCHDOG: Part = {
   title: 'The watchdog',
   namedBy: ['WATCHDOG'],
   variables: [],
+  isSource: true,
   create({ variables }) {
     const builder = load(PACKAGE).Watchdog.builder();
     const { threshold } = variables.read('WATCHDOG', (text) => builder.withThreshold(toDuration(text)))!.build();
