@@ -9,14 +9,13 @@ function findDuplicateOrders(orders: readonly string[]): number {
   let duplicates = 0;
   // For a set time, so that it blocks as long on any machine.
   for (let i = 0, end = Date.now() + REPORT_MS; Date.now() < end; i++) {
-    const order = orders[i % orders.length];
-    for (const other of orders) if (other === order) duplicates++;
+    if (orders.lastIndexOf(orders[i] ?? '') > i) duplicates++;
   }
   return duplicates;
 }
 
 function listOrders(): string[] {
-  return Array.from({ length: 100_000 }, (_, i) => `order-${i % 99_000}`);
+  return Array.from({ length: 200_000 }, (_, i) => `order-${100_000 + (i % 199_990)}`);
 }
 
 /** The back office, whose reports block the event loop. */
