@@ -7,6 +7,7 @@ import './styles/overview.css';
 import './styles/panel.css';
 import './styles/service.css';
 import './styles/mbeans.css';
+import './styles/diagnostics.css';
 import { render } from 'preact';
 import { followTheme } from './common/theme.js';
 import { App } from './shell/app.js';

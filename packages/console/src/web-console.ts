@@ -18,6 +18,7 @@ import type { Flush } from '@vibe/api/backend';
 import { notTheHub, refuse } from '#internal/serving';
 import type { GuardedEndpoint, GuardedHandler, GuardedPort, MountableHandler } from '@vibe/backend-jmx';
 import { type ConsoleSettings, WebConsoleBuilder as Builder } from './builder.js';
+import { BlockLog } from './diagnostics/block-log.js';
 import { Store } from './history/store.js';
 import { Timeline } from './history/timeline.js';
 import { serve, type Site } from './http/routes.js';
@@ -35,6 +36,7 @@ export class WebConsole extends PushBackend {
   readonly deliversAtExit: boolean = false;
   readonly #store: Store;
   readonly #service: Service;
+  readonly #blocks = new BlockLog();
   readonly #endpoint: GuardedEndpoint;
   readonly #wantedPort: number | undefined;
   readonly #retryPort: boolean | undefined;
@@ -42,6 +44,7 @@ export class WebConsole extends PushBackend {
   readonly #checks = new WeakMap<Target, Check>();
   readonly #samplers = new WeakMap<Target, TimeSampler<Value>>();
   #port: GuardedPort | undefined;
+  #group: string | undefined;
   /** Why there is nothing to show. */
   #idleness: string | undefined;
   #hasStarted = false;
@@ -55,7 +58,16 @@ export class WebConsole extends PushBackend {
     const handler: GuardedHandler = (request, response, caller) =>
       this.#idleness ? refuse(response, 503, this.#idleness) : serve(site, request, response, caller);
     this.#endpoint = jmx.guard(handler, { name: NAME, host });
-    const site: Site = { title, jmx, store: this.#store, service: this.#service, hasUsers: this.#endpoint.hasUsers };
+    const { hasUsers } = this.#endpoint;
+    const site: Site = {
+      title,
+      jmx,
+      store: this.#store,
+      service: this.#service,
+      blocks: this.#blocks,
+      hasUsers,
+      group: () => this.#group,
+    };
     this.handler = this.#endpoint.handler;
   }
 
@@ -76,6 +88,7 @@ export class WebConsole extends PushBackend {
 
   /** Until it is started, which a group does only in its hub, `handler` answers HTTP 503. */
   joinGroup(name: string): void {
+    this.#group = name;
     if (!this.#hasStarted) this.#idleness = notTheHub(NAME, name, 'withPort()');
   }
 
@@ -107,6 +120,7 @@ export class WebConsole extends PushBackend {
   override exportEvents(target: Target, events: Events<unknown>): Handle | undefined {
     const handles = [
       super.exportEvents(target, events),
+      this.#blocks.follow(target, events),
       this.exportProbe({ ...target, unit: target.unit ?? 'events' }, events.getTotalEventsProbe()),
     ];
     return handleOf(() => handles.forEach((handle) => handle?.release()));

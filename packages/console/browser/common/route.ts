@@ -11,6 +11,10 @@ export interface Route {
 
 const read = (): Route => Object.fromEntries(new URLSearchParams(location.hash.slice(1)));
 
+export function tabOf({ view }: Route): 'overview' | 'mbeans' | 'diagnostics' {
+  return view === 'mbeans' || view === 'diagnostics' ? view : 'overview';
+}
+
 export function hrefOf(route: Route): string {
   const entries = Object.entries(route).filter((entry): entry is [string, string] => entry[1] !== undefined);
   return `#${new URLSearchParams(entries)}`;

@@ -2,9 +2,11 @@ import type { JSX } from 'preact';
 import { useEffect, useRef, useState } from 'preact/hooks';
 import type { Status } from '../../src/protocol.js';
 import { formatClock } from '../common/format.js';
-import { useRoute } from '../common/route.js';
+import { tabOf, useRoute } from '../common/route.js';
 import { fetchStatus, Refusal } from '../common/server.js';
 import { usePoll } from '../common/use-poll.js';
+import { DiagnosticsView } from '../diagnostics/diagnostics-view.js';
+import { useProfiler } from '../diagnostics/use-profiler.js';
 import { MBeansView } from '../mbeans/mbeans-view.js';
 import { useInbox } from '../mbeans/use-inbox.js';
 import { OverviewView } from '../overview/overview-view.js';
@@ -41,12 +43,14 @@ export function App(): JSX.Element {
   };
   const { value: status, error } = usePoll(loadStatus, { every: STATUS_EVERY_MS });
   const inbox = useInbox();
+  const profiler = useProfiler();
   const isGone = error !== undefined;
 
   useEffect(() => {
     if (status) document.title = titleOf(status);
   }, [status?.title, status?.firing]);
 
+  const tab = tabOf(route);
   const view = status && { status, route, replaceRoute, every: isPaused ? Infinity : refreshOf(status) };
   return (
     <>
@@ -55,7 +59,9 @@ export function App(): JSX.Element {
         {isGone && <Outage error={error} lastHeard={lastHeard.current} />}
       </div>
       <main class={isGone ? 'stale' : undefined}>
-        {view && (route.view === 'mbeans' ? <MBeansView {...view} inbox={inbox} /> : <OverviewView {...view} />)}
+        {view && tab === 'overview' && <OverviewView {...view} />}
+        {view && tab === 'mbeans' && <MBeansView {...view} inbox={inbox} />}
+        {view && tab === 'diagnostics' && <DiagnosticsView {...view} profiler={profiler} />}
       </main>
     </>
   );

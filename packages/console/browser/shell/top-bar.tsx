@@ -3,7 +3,7 @@ import type { Status } from '../../src/protocol.js';
 import { IconButton, Tags } from '../common/controls.js';
 import { formatCount, formatSpan } from '../common/format.js';
 import { Icon } from '../common/icon.js';
-import { hrefOf, type Route } from '../common/route.js';
+import { hrefOf, type Route, tabOf } from '../common/route.js';
 import { logIn } from '../common/server.js';
 import { toggleTheme } from '../common/theme.js';
 
@@ -43,7 +43,7 @@ function Workers({ live, silent }: NonNullable<Status['workers']>): JSX.Element 
 }
 
 export function TopBar({ status, route, isGone, isPaused, onPause }: TopBarProps): JSX.Element {
-  const isMBeans = route.view === 'mbeans';
+  const current = (tab: string): 'page' | undefined => (tab === tabOf(route) ? 'page' : undefined);
   const state = isGone ? 'Offline' : isPaused ? 'Paused' : status ? 'Live' : 'Connecting';
   return (
     <header class="top-bar">
@@ -52,12 +52,15 @@ export function TopBar({ status, route, isGone, isPaused, onPause }: TopBarProps
         <h1>{status?.title ?? 'Vibe'}</h1>
       </div>
       <nav class="tabs" aria-label="Views">
-        <a href={hrefOf({})} aria-current={isMBeans ? undefined : 'page'}>
+        <a href={hrefOf({})} aria-current={current('overview')}>
           Overview
           {status && status.firing > 0 && <span class="firing-count">{formatCount(status.firing)} firing</span>}
         </a>
-        <a href={hrefOf({ view: 'mbeans' })} aria-current={isMBeans ? 'page' : undefined}>
+        <a href={hrefOf({ view: 'mbeans' })} aria-current={current('mbeans')}>
           MBeans
+        </a>
+        <a href={hrefOf({ view: 'diagnostics' })} aria-current={current('diagnostics')}>
+          Diagnostics
         </a>
       </nav>
       {status && (

@@ -2,6 +2,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import { hostname } from 'node:os';
 import { refuseUnfit } from '#internal/serving';
 import type { JmxBackend, JmxCaller } from '@vibe/backend-jmx';
+import type { BlockLog } from '../diagnostics/block-log.js';
+import type { Diagnostics } from '../diagnostics/protocol.js';
 import type { Store } from '../history/store.js';
 import { countFiring } from '../overview/checks.js';
 import { overviewOf } from '../overview/overview.js';
@@ -18,7 +20,9 @@ export interface Site {
   readonly store: Store;
   readonly service: Service;
   readonly jmx: JmxBackend;
+  readonly blocks: BlockLog;
   readonly hasUsers: boolean;
+  readonly group: () => string | undefined;
 }
 
 /** It is most of the package, and is loaded by the first visit. */
@@ -47,6 +51,11 @@ function statusOf({ title, store, hasUsers }: Site, { user, role, connection }: 
   };
 }
 
+function diagnosticsOf({ blocks, group }: Site, { connection }: JmxCaller): Diagnostics {
+  const hasProfiles = connection.isRegistered('vibe:type=Profiles');
+  return { group: group(), hasProfiles, threshold: blocks.threshold, blocks: blocks.latest };
+}
+
 async function answer(site: Site, query: URLSearchParams, caller: JmxCaller): Promise<Answer> {
   switch (query.get('api')) {
     case null:
@@ -55,6 +64,8 @@ async function answer(site: Site, query: URLSearchParams, caller: JmxCaller): Pr
       return json(statusOf(site, caller));
     case 'overview':
       return json(await overviewOf(site.store, site.service, parseOverviewRequest(query.get('request') ?? '{}')));
+    case 'diagnostics':
+      return json(diagnosticsOf(site, caller));
     case 'login':
       return site.hasUsers && caller.user === undefined ? refusal(401, 'Log in', CHALLENGE) : json(null);
     default:
