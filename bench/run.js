@@ -5,6 +5,7 @@ import { availableParallelism, cpus } from 'node:os';
 import * as accuracy from './cases/accuracy.js';
 import * as agent from './cases/agent.js';
 import * as calls from './cases/calls.js';
+import * as diagnostics from './cases/diagnostics.js';
 import * as families from './cases/families.js';
 import * as http from './cases/http.js';
 import * as imports from './cases/imports.js';
@@ -15,7 +16,21 @@ import * as scrapes from './cases/scrapes.js';
 import * as group from './group/cost.js';
 import * as requests from './requests/cost.js';
 
-const SECTIONS = [calls, scrapes, families, influxdb, memory, imports, agent, accuracy, scaling, http, requests, group];
+const SECTIONS = [
+  calls,
+  scrapes,
+  families,
+  influxdb,
+  memory,
+  imports,
+  agent,
+  accuracy,
+  scaling,
+  http,
+  requests,
+  group,
+  diagnostics,
+];
 const PEERS = [
   'prom-client',
   '@platformatic/prom-client',
