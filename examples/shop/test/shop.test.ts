@@ -76,8 +76,13 @@ test('its reports block, and the alert and a profile both name the function', as
   onTestFinished(() => (rmSync(TMPDIR, { recursive: true }), jvm.close()));
   const { printed, place } = await startShop({ CONSOLE_PORT: '0', JMX_PORT: '0', PROMETHEUS_PORT: '0', TMPDIR });
   const client = await connectJmx(jvm, place('JMX'));
+  const { received } = await client.listen('vibe.node:name=blocks');
   await client.invoke('shop:name=Reports', 'runReports', [java.int(120)]);
   await printed(/error node\/blocks +The event loop was blocked for .* in findDuplicateOrders \(.*reports\.js:\d+/);
+  await vi.waitFor(
+    () => expect(JSON.stringify(received.map(({ userData }) => userData))).toContain('findDuplicateOrders'),
+    PATIENCE,
+  );
   await client.invoke('vibe:type=Profiles', 'profileCpu', [java.int(3)]);
   expect(await client.invoke('vibe:type=Profiles', 'readLastProfile')).toContain('"findDuplicateOrders"');
 });

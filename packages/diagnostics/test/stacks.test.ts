@@ -150,13 +150,13 @@ describe('the innocent', () => {
   ])('a process that is stopped while %s blames nobody', async (_, work) => {
     const { child, output } = start(
       writeProgram(`
-        eager(400).build().addListener(({ data, message }) => data.duration > 1500 && print({ data, message }));
+        eager(400).build().addListener(({ data, message }) => data.duration > 2500 && print({ data, message }));
         ${work}
         setTimeout(() => console.error('ready'), 500);`),
     );
     await eventually(() => expect(output.stderr).toBe('ready\n'));
     child.kill('SIGSTOP');
-    await new Promise((resolve) => setTimeout(resolve, 2000));
+    await new Promise((resolve) => setTimeout(resolve, 3000));
     child.kill('SIGCONT');
     const event = await eventually(() => JSON.parse(output.stdout));
     expect(event.data.exact).toBe(false);
