@@ -11,6 +11,7 @@ import * as http from './cases/http.js';
 import * as imports from './cases/imports.js';
 import * as influxdb from './cases/influxdb.js';
 import * as memory from './cases/memory.js';
+import * as otlp from './cases/otlp.js';
 import * as scaling from './cases/scaling.js';
 import * as scrapes from './cases/scrapes.js';
 import * as group from './group/cost.js';
@@ -21,6 +22,7 @@ const SECTIONS = [
   scrapes,
   families,
   influxdb,
+  otlp,
   memory,
   imports,
   agent,
@@ -36,6 +38,7 @@ const PEERS = [
   '@platformatic/prom-client',
   '@prometheus-io/client',
   '@opentelemetry/sdk-metrics',
+  '@opentelemetry/exporter-metrics-otlp-proto',
   '@influxdata/influxdb-client',
 ];
 

@@ -20,6 +20,12 @@ export const USES = {
     backend = lib.MailBackend.builder().withSender('app@example.org').addRecipient('ops@example.org')
       .withSmtpServer('127.0.0.1', Number(process.env.SMTP_PORT)).build();
     check = () => assert.equal(backend.stats.read().sent, 1);`,
+  'backend-otlp': `
+    const paths = new Set();
+    const server = http.createServer((request, response) => request.resume().on('end', () => response.end(void paths.add(request.url))));
+    await once(server.listen(0, '127.0.0.1').unref(), 'listening');
+    backend = lib.OtlpBackend.builder().withUrl('http://127.0.0.1:' + server.address().port).build();
+    check = () => assert.ok(paths.size === 2 && backend.stats.read().written > 1);`,
   'backend-prometheus': `
     backend = lib.PrometheusBackend.builder().withPort(0).build();
     check = async () => assert.match(await (await fetch('http://127.0.0.1:' + backend.port + '/metrics')).text(), /^jobs_total 3$/m);`,

@@ -24,6 +24,13 @@ export function toBoolean(text: string): boolean {
   throw invalid(`${shown(text)} is neither true nor false.`);
 }
 
+/** One of these words in lower case, given in any. */
+export function toChoice<Word extends string>(text: string, words: readonly Word[]): Word {
+  const word = words.find((known) => known === text.trim().toLowerCase());
+  if (word) return word;
+  throw invalid(`${shown(text)} is not supported. Give ${words.join(' or ')}.`);
+}
+
 /** In any letter case. */
 export function toSeverity(text: string): EventSeverity {
   const severities = Object.values(EventSeverity);

@@ -1,0 +1,2 @@
+export { OtlpBackend, type OtlpBackendBuilder } from './builder.js';
+export type { OtlpStats, OtlpTlsOptions } from './types.js';
