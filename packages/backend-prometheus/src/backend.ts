@@ -36,6 +36,7 @@ export interface Settings {
   readonly interval: number;
   readonly probeTimeout: number;
   readonly hasProcessMetrics: boolean;
+  readonly hasNativeHistograms: boolean;
   readonly registries: readonly MetricsRegistry[];
 }
 
@@ -68,7 +69,7 @@ export class Backend implements VibeBackend {
       settings.probeTimeout,
       contributors.map((each) => new Contribution(each)),
     );
-    this.handler = createHandler(this.#registry, () => this.#idleness?.reason);
+    this.handler = createHandler(this.#registry, settings.hasNativeHistograms, () => this.#idleness?.reason);
   }
 
   get port(): number | undefined {

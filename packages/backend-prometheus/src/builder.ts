@@ -34,17 +34,29 @@ export interface PrometheusBackendBuilder {
   withProcessMetrics(): this;
   /** Also serves the series of prom-client's `register`, or of anything with `metrics()`. Call it once for each. */
   withRegistry(registry: MetricsRegistry): this;
+  /**
+   * Serves the protobuf format, with native histograms, to a scraper that asks for it. Prometheus then stores those in
+   * place of the series of buckets, quantiles, sums and counts. Other scrapers get text as before.
+   */
+  withNativeHistograms(): this;
   build(): PrometheusBackend;
 }
 
 class Builder implements PrometheusBackendBuilder {
-  #settings: Settings = { interval: 10_000, probeTimeout: 2000, hasProcessMetrics: false, registries: [] };
+  #settings: Settings = {
+    interval: 10_000,
+    probeTimeout: 2000,
+    hasProcessMetrics: false,
+    hasNativeHistograms: false,
+    registries: [],
+  };
 
   withEnvironment(env = process.env): this {
     const variables = new Variables('VIBE_PROMETHEUS_', env);
     variables.read('PORT', (port) => this.withPort(toPortOrFalse(port)));
     variables.read('HOST', (host) => this.withHost(toHost(host)));
     variables.read('PROCESS_METRICS', (text) => this.#with({ hasProcessMetrics: toBoolean(text) }));
+    variables.read('NATIVE_HISTOGRAMS', (text) => this.#with({ hasNativeHistograms: toBoolean(text) }));
     return this;
   }
 
@@ -81,6 +93,10 @@ class Builder implements PrometheusBackendBuilder {
       throw invalidArgument('A registry', "an object with metrics(), such as prom-client's register", registry);
     }
     return this.#with({ registries: [...new Set([...this.#settings.registries, registry])] });
+  }
+
+  withNativeHistograms(): this {
+    return this.#with({ hasNativeHistograms: true });
   }
 
   build(): PrometheusBackend {

@@ -1,7 +1,7 @@
 import { reportError, type Target, type TimeSlice, VibeError } from '@vibe/api';
 import type { Exposition, Section } from '../exposition/exposition.js';
+import type { LabelRows } from '../exposition/label-rows.js';
 import { Labeller, type Labels } from '../exposition/labels.js';
-import type { LineWriter } from '../exposition/line-writer.js';
 import { metricName, type MetricType, toUnit, type Unit } from '../exposition/names.js';
 import type { Metric } from '../exposition/syntax.js';
 import { type Series, SeriesTable } from './series-table.js';
@@ -9,6 +9,12 @@ import { type Series, SeriesTable } from './series-table.js';
 const OWN_LABELS: Partial<Record<MetricType, string>> = { summary: 'quantile', histogram: 'le' };
 
 export type Scrape = Exposition<Series>;
+
+/** Writes series as lines or as messages. */
+interface SeriesWriter {
+  begin(section: Section<Series>, rows: LabelRows, row: number): void;
+  flush(): void;
+}
 
 /** The exports of one path and kind, such as the members of a family. */
 export abstract class Group<Source> {
@@ -44,15 +50,15 @@ export abstract class Group<Source> {
    * For series that always have a value. `write` must read all that it needs before its first line, so that a failure
    * leaves no part of a series behind. The clock is read once for each `batch` of series.
    */
-  protected async writeEach(
+  protected async writeEach<Writer extends SeriesWriter>(
     scrape: Scrape,
     slice: TimeSlice,
     batch: number,
-    write: (source: Source, lines: LineWriter) => void,
+    writer: Writer,
+    write: (source: Source, writer: Writer) => void,
   ): Promise<void> {
     const all = this.series.list();
     if (!all.some((series) => series.source !== undefined)) return;
-    const { lines } = scrape;
     // Where no other export has the name, which is the rule, the series need not claim their labels one by one.
     const ownSection = this.#losses ? undefined : scrape.sectionFor(this.metric).claimAll(this.metric, all);
     const writeSome = (start: number, end: number): void => {
@@ -62,8 +68,8 @@ export abstract class Group<Source> {
         const section = source && (ownSection ?? this.claim(scrape, this.metric, series, series.labelsText));
         if (!section) continue;
         try {
-          lines.begin(section, series.rows, series.row);
-          write(source, lines);
+          writer.begin(section, series.rows, series.row);
+          write(source, writer);
         } catch (error) {
           reportError(error, `Reading ${series.toString()}`);
         }
@@ -73,7 +79,7 @@ export abstract class Group<Source> {
       writeSome(start, Math.min(start + batch, all.length));
       if (slice.isOver()) await slice.next();
     }
-    lines.flush();
+    writer.flush();
   }
 
   /** Where to write these labels of the metric, unless an earlier export has them or the name. */

@@ -7,8 +7,13 @@ export class RecordedGroup extends Group<SyncProbe<number>> {
   #shape: LineShape | undefined;
 
   writeTo(scrape: Scrape, slice: TimeSlice): Promise<void> {
-    const shape = (this.#shape ??= new LineShape(this.metric.name));
     const { divisor } = this.unit;
-    return this.writeEach(scrape, slice, 256, (source, lines) => lines.line(shape, source.read() / divisor));
+    if (scrape.messages) {
+      return this.writeEach(scrape, slice, 256, scrape.messages, (source, to) => to.number(source.read() / divisor));
+    }
+    const shape = (this.#shape ??= new LineShape(this.metric.name));
+    return this.writeEach(scrape, slice, 256, scrape.lines, (source, lines) =>
+      lines.line(shape, source.read() / divisor),
+    );
   }
 }

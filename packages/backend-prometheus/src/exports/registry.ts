@@ -75,9 +75,9 @@ export class Registry {
 
     const startedAt = performance.now();
     slice = new TimeSlice();
-    const scrape: Scrape = new Exposition();
+    const scrape: Scrape = new Exposition(format);
     for (const part of parts) await part.writeTo(scrape, slice);
-    const chunks = await scrape.finish(format, slice);
+    const chunks = await scrape.finish(slice);
     this.writingTook = performance.now() - startedAt;
     return chunks;
   }

@@ -1,5 +1,5 @@
 import { flatten, reportError, type TimeSlice, type Value, VibeError } from '@vibe/api';
-import { labelsText, withLabel } from '../exposition/labels.js';
+import { type Labels, labelsText, withLabel } from '../exposition/labels.js';
 import { infoName, metricName } from '../exposition/names.js';
 import { line, type Metric, numberText } from '../exposition/syntax.js';
 import { Group, type Scrape } from './group.js';
@@ -46,8 +46,7 @@ export abstract class ValueGroup<Source> extends Group<Source> {
     for (const [key, leaf] of flatten(value)) {
       const metric = this.#metricOf(metrics, key, typeof leaf === 'string');
       if (typeof leaf === 'string') {
-        const labels = labelsText(withLabel(series.labels, 'value', leaf));
-        this.claim(scrape, metric, series, labels)?.write(line(metric.name, labels, '1'));
+        this.#writeValue(scrape, metric, series, 1, withLabel(series.labels, 'value', leaf));
       } else {
         this.#writeNumber(scrape, metric, series, Number(leaf));
       }
@@ -56,8 +55,18 @@ export abstract class ValueGroup<Source> extends Group<Source> {
 
   #writeNumber(scrape: Scrape, metric: Metric, series: Series, value: number): void {
     if (!(value >= 0) && metric.type === 'counter') return reportNoTotal(series, value);
-    const labels = series.labelsText;
-    this.claim(scrape, metric, series, labels)?.write(line(metric.name, labels, numberText(value / this.unit.divisor)));
+    this.#writeValue(scrape, metric, series, value / this.unit.divisor);
+  }
+
+  /** `labels` stand in for the series' own. */
+  #writeValue(scrape: Scrape, metric: Metric, series: Series, value: number, labels?: Labels): void {
+    const text = labelsText(labels ?? series.labels);
+    const section = this.claim(scrape, metric, series, text);
+    const { messages } = scrape;
+    if (!section || !messages) return section?.write(line(metric.name, text, numberText(value)));
+    if (labels) messages.beginWith(section.metric, labels);
+    else messages.begin(section, series.rows, series.row);
+    messages.number(value);
   }
 
   #metricOf(metrics: KeyMetrics, key: string, isText: boolean): Metric {

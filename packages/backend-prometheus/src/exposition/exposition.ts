@@ -1,4 +1,5 @@
 import type { TimeSlice } from '@vibe/api';
+import { MessageWriter } from '../protobuf/message-writer.js';
 import { Chunks } from './chunks.js';
 import { LineWriter } from './line-writer.js';
 import type { MetricType } from './names.js';
@@ -68,9 +69,17 @@ export class Section<Owner extends Labelled> extends Chunks {
 /** One scrape, while it is put together. */
 export class Exposition<Owner extends Labelled> {
   readonly lines = new LineWriter();
+  /** Only in the protobuf format. It then takes all that is written, and sections only settle who has which name. */
+  readonly messages: MessageWriter | undefined;
+  readonly #format: Format;
   readonly #sections: Section<Owner>[] = [];
   readonly #byName = new Map<string, Section<Owner>>();
   #latest: Section<Owner> | undefined;
+
+  constructor(format: Format) {
+    this.#format = format;
+    this.messages = format === 'protobuf' ? new MessageWriter() : undefined;
+  }
 
   /** The metric's section, or the one that has taken a name that it needs. The caller must then `claim`. */
   sectionFor(metric: Metric): Section<Owner> {
@@ -84,7 +93,9 @@ export class Exposition<Owner extends Labelled> {
     return section.metric === metric ? section : undefined;
   }
 
-  async finish(format: Format, slice: TimeSlice): Promise<Buffer[]> {
+  async finish(slice: TimeSlice): Promise<Buffer[]> {
+    if (this.messages) return this.messages.finish(slice);
+    const format = this.#format;
     const output = new Chunks();
     const isTaken = (name: string): boolean => this.#byName.has(name);
     for (const section of this.#sections) {

@@ -24,6 +24,11 @@ export class LabelRows {
     this.#namesLength = names.reduce((sum, name) => sum + name.length + '="",'.length, 0);
   }
 
+  /** The escaped values, each ended by a line break. */
+  get bytes(): Buffer {
+    return this.#bytes;
+  }
+
   /** Returns where the row starts. */
   add(values: readonly string[]): number {
     const text = values.length > 0 ? `${values.join('\n')}\n` : '';

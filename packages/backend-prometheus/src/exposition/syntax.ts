@@ -1,10 +1,11 @@
 import type { MetricType } from './names.js';
 
-export type Format = 'text' | 'openmetrics';
+export type Format = 'text' | 'openmetrics' | 'protobuf';
 
 export const CONTENT_TYPES: Readonly<Record<Format, string>> = {
   text: 'text/plain; version=0.0.4; charset=utf-8',
   openmetrics: 'application/openmetrics-text; version=1.0.0; charset=utf-8',
+  protobuf: 'application/vnd.google.protobuf; proto=io.prometheus.client.MetricFamily; encoding=delimited',
 };
 
 /** What the series of one name have in common. */

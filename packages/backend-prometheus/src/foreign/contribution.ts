@@ -1,7 +1,10 @@
 import { reportError, type TimeSlice, VibeError } from '@vibe/api';
 import type { Scrape } from '../exports/group.js';
+import type { Series } from '../exports/series-table.js';
+import type { Section } from '../exposition/exposition.js';
 import { line, numberText } from '../exposition/syntax.js';
-import type { Contributor, ForeignFamily } from './family.js';
+import type { Contributor, ForeignFamily, ForeignSample } from './family.js';
+import { writeMessages } from './messages.js';
 
 interface Question {
   readonly askedAt: number;
@@ -54,11 +57,8 @@ export class Contribution {
       if (samples.length === 0) continue;
       const section = scrape.newSection({ name, type, help, unit: '', mayRepeat: false });
       if (!section) taken.push(name);
-      for (let i = 0; section && i < samples.length; i++) {
-        const { suffix, labels, value } = samples[i]!;
-        section.write(line(name + suffix, labels, numberText(value)));
-        if (i % 64 === 0 && slice.isOver()) await slice.next();
-      }
+      else if (scrape.messages) await writeMessages(scrape.messages, section.metric, samples, slice);
+      else await writeLines(section, samples, slice);
     }
     if (taken.length > 0) {
       const names =
@@ -76,5 +76,17 @@ export class Contribution {
       if (!known.has(message) && !this.#known.has(message)) reportError(problem, this.#contributor.name);
       this.#known.add(message);
     }
+  }
+}
+
+async function writeLines(
+  section: Section<Series>,
+  samples: readonly ForeignSample[],
+  slice: TimeSlice,
+): Promise<void> {
+  for (let i = 0; i < samples.length; i++) {
+    const { suffix, labels, value } = samples[i]!;
+    section.write(line(section.metric.name + suffix, labels, numberText(value)));
+    if (i % 64 === 0 && slice.isOver()) await slice.next();
   }
 }

@@ -101,6 +101,10 @@ function addSample(draft: Draft, suffix: string, line: string, start: number, ha
   const text = pairs.sort().join(',');
   if (draft.series.has(`${suffix}{${text}`)) return 'it has a series twice';
   draft.series.add(`${suffix}{${text}`);
-  draft.samples.push({ suffix, labels: text, value: Number(number.replace(/inf(inity)?/i, 'Infinity')) });
+  draft.samples.push({ suffix, labels: text, value: toNumber(number) });
   return undefined;
+}
+
+export function toNumber(text: string): number {
+  return Number(text.replace(/inf(inity)?/i, 'Infinity'));
 }

@@ -20,7 +20,7 @@ const BYTES_A_TURN = 512 * 1024;
 const real = { ...process.getBuiltinModule('node:timers') };
 
 /** `whyIdle` gives a reason whenever the backend has no metrics to serve. */
-export function createHandler(registry: Registry, whyIdle: () => string | undefined): Handler {
+export function createHandler(registry: Registry, offersProtobuf: boolean, whyIdle: () => string | undefined): Handler {
   // However eager the scrapers, they get half the time at most, and in the pause a process with no other work ends.
   const turns = new Turns<Buffer[]>(
     (took) => new Promise((resolve) => real.setTimeout(resolve, SHORTEST_PAUSE_MS + took).unref()),
@@ -29,7 +29,7 @@ export function createHandler(registry: Registry, whyIdle: () => string | undefi
   async function answer(request: IncomingMessage, response: ServerResponse): Promise<void> {
     if (refuseMalformed(request, response) || refuseUnfit(request, response, ['GET', 'HEAD'])) return;
     const { method, headers } = request;
-    const format = chooseFormat(headers.accept);
+    const format = chooseFormat(headers.accept, offersProtobuf);
     const isGzip = acceptsGzip(headers['accept-encoding']);
     const scrape = async (hurried: Promise<void>): Promise<Buffer[]> => {
       const plain = await registry.scrape(format, { keepAlive: false, hurried });
