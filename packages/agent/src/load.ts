@@ -7,6 +7,7 @@ interface Packages {
   '@vibe/backend-jmx': typeof import('@vibe/backend-jmx');
   '@vibe/backend-logging': typeof import('@vibe/backend-logging');
   '@vibe/backend-mail': typeof import('@vibe/backend-mail');
+  '@vibe/backend-otlp': typeof import('@vibe/backend-otlp');
   '@vibe/backend-prometheus': typeof import('@vibe/backend-prometheus');
   '@vibe/cluster': typeof import('@vibe/cluster');
   '@vibe/console': typeof import('@vibe/console');

@@ -9,6 +9,7 @@ function requirePackage(name: string): { exports?: unknown; error?: unknown } {
     if (name === '@vibe/backend-jmx') return { exports: require('@vibe/backend-jmx') };
     if (name === '@vibe/backend-logging') return { exports: require('@vibe/backend-logging') };
     if (name === '@vibe/backend-mail') return { exports: require('@vibe/backend-mail') };
+    if (name === '@vibe/backend-otlp') return { exports: require('@vibe/backend-otlp') };
     if (name === '@vibe/backend-prometheus') return { exports: require('@vibe/backend-prometheus') };
     if (name === '@vibe/cluster') return { exports: require('@vibe/cluster') };
     if (name === '@vibe/console') return { exports: require('@vibe/console') };

@@ -6,7 +6,7 @@ import { load } from './load.js';
 import { claimProcess } from './process/claim.js';
 import { atFirstFork, findGroup, type Group } from './process/group.js';
 import { flushOnSignals } from './process/signals.js';
-import { chooseParts } from './settings/choice.js';
+import { chooseParts, runsAlways } from './settings/choice.js';
 import { toTags } from './settings/lists.js';
 import { unknownVariables } from './settings/unknown.js';
 import { adoptAll } from './parts/adopt.js';
@@ -27,10 +27,10 @@ export function start(): Vibe {
 
 function watch(env: NodeJS.ProcessEnv, isPrimaryWatched: boolean): Vibe {
   const variables = new Variables('VIBE_', env);
-  const { chosen, remarks } = chooseParts(PARTS, variables);
+  const { chosen, remarks } = chooseParts(PARTS, variables, env);
   if (!isPrimaryWatched) [...unknownVariables(PARTS, variables.names), ...remarks].forEach(say);
 
-  const hasBackends = chosen.some((part) => part.namedBy.length > 0 && !part.isSource);
+  const hasBackends = chosen.some((part) => !runsAlways(part) && !part.isSource);
   const group = hasBackends ? attempt(ALONE, () => findGroup(env, isPrimaryWatched)) : undefined;
   const joining = group && group.role !== 'primary' ? attempt(ALONE, () => builderFor(group)) : undefined;
   const isFollower = joining && group?.role === 'follower';

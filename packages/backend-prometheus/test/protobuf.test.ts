@@ -1,4 +1,4 @@
-import { Check, Counter, Family, Histogram, Timer } from '@vibe/api';
+import { Check, Conditions, Counter, Family, Histogram, Timer } from '@vibe/api';
 import { PrometheusBackend } from '@vibe/backend-prometheus';
 import fc from 'fast-check';
 import client from 'prom-client';
@@ -56,7 +56,8 @@ test('labels of any length come through, in a scrape of many chunks', async () =
   context.vibe
     .export(
       Check.builder()
-        .whenSupplier(() => true)
+        .whenSupplier(() => 1)
+        .is(Conditions.above(0))
         .build(),
     )
     .at('met')

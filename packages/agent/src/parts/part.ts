@@ -8,6 +8,8 @@ export interface Part {
   readonly title: string;
   /** The variables that turn it on, by any value but `false`. With none, it always runs. */
   readonly namedBy: readonly string[];
+  /** In place of `namedBy`, for a part that has variables of another prefix. */
+  isNamedIn?(env: NodeJS.ProcessEnv): boolean;
   /** Its other variables. */
   readonly variables: readonly string[];
   /** Whether it runs while no part that `replacesDefaults` is named. */

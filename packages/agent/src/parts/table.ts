@@ -3,12 +3,13 @@ import { attempt } from '../telling/say.js';
 import { load } from '../load.js';
 import { PROFILES, WATCHDOG } from './diagnostics.js';
 import { CONSOLE, JMX } from './management.js';
+import { OTLP } from './otlp.js';
 import type { Part } from './part.js';
 
 const PROMETHEUS: Part = {
   title: 'Prometheus',
   namedBy: ['PROMETHEUS_PORT'],
-  variables: ['PROMETHEUS_HOST', 'PROMETHEUS_PROCESS_METRICS'],
+  variables: ['PROMETHEUS_HOST', 'PROMETHEUS_PROCESS_METRICS', 'PROMETHEUS_NATIVE_HISTOGRAMS'],
   isDefault: true,
   replacesDefaults: true,
   create({ env, variables, retriesDefaultPorts: retry }) {
@@ -76,4 +77,4 @@ const HTTP: Part = {
 };
 
 /** All that the agent can run, in the order in which it is made. A part's package is also named in `require.cts`. */
-export const PARTS: readonly Part[] = [JMX, CONSOLE, PROMETHEUS, INFLUXDB, MAIL, LOG, HTTP, WATCHDOG, PROFILES];
+export const PARTS: readonly Part[] = [JMX, CONSOLE, PROMETHEUS, INFLUXDB, OTLP, MAIL, LOG, HTTP, WATCHDOG, PROFILES];
