@@ -4,8 +4,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { repository } from '../support/child.js';
-import { hostTool, projectWithEverything } from '../support/installs.js';
+import { hostTool, projectWithEverything, runtime } from '../support/installs.js';
 import { freePort } from '../support/ports.js';
+import { blocksIn } from '../support/user-project.js';
 import { runWith } from '../support/workspace.js';
 
 const NODE_OPTIONS = '--import @vibe/agent';
@@ -36,9 +37,9 @@ const watchedAt = (port) =>
   });
 
 /** In a process group of its own, so that all that it starts ends with the test. */
-function launch([program, ...args], variables) {
+function launch([program, ...args], variables, cwd = project.folder) {
   const env = { ...process.env, npm_config_update_notifier: 'false', NO_UPDATE_NOTIFIER: '1', ...variables };
-  const child = spawn(program, args, { cwd: project.folder, env, detached: true });
+  const child = spawn(program, args, { cwd, env, detached: true });
   const output = { text: '' };
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (text) => (output.text += text));
   onTestFinished(() => void (child.exitCode ?? child.signalCode ?? process.kill(-child.pid, 'SIGKILL')));
@@ -66,6 +67,22 @@ test.each([
   expect(output.text.match(/Vibe.*?\/metrics|Vibe.*/g)).toEqual([
     `Vibe: Prometheus on http://127.0.0.1:${port}/metrics`,
   ]);
+});
+
+test.each([
+  ['bun', ['--no-install']],
+  ['deno', ['run', '-A', '--cached-only']],
+])('in %s, as a first import, it times requests', async (name, args) => {
+  using own = await projectWithEverything();
+  own.write('.npmrc', blocksIn('install.md', 'ini')[1]);
+  own.write('app.mjs', SERVICE);
+  const [port, page] = [await freePort(), await freePort()];
+  const quiet = { DO_NOT_TRACK: '1', DENO_NO_UPDATE_CHECK: '1', DENO_DIR: join(own.folder, '.deno') };
+  const ports = { VIBE_PROMETHEUS_PORT: `${port}`, VIBE_CONSOLE_PORT: `${page}` };
+  const { child, output } = launch([await runtime(name), ...args, 'app.mjs'], { ...quiet, ...ports }, own.folder);
+  expect(await watchedAt(port)).toBe(child.pid);
+  expect(await (await fetch(`http://127.0.0.1:${page}/`)).text()).toContain('<script');
+  expect(output.text).toMatch(/^Vibe: console on .* Prometheus on .*\n$/);
 });
 
 test('after nodemon has restarted the program, the new process is watched', async () => {
