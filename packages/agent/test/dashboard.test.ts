@@ -69,7 +69,7 @@ function fillIn(query, job) {
 }
 
 async function answersOf(prometheus, job) {
-  const nameOf = ({ __name__, job, instance, ...labels }) => Object.values(labels).join(' ');
+  const nameOf = ({ __name__, job: _job, instance: _instance, ...labels }) => Object.values(labels).join(' ');
   const answers = {};
   for (const { title, targets = [] } of dashboard.panels) {
     for (const { expr } of targets) {

@@ -124,6 +124,7 @@ export function Panel({ head, data: fresh, want, isPaused }: PanelProps): JSX.El
       <header>
         <h3 title={head.path}>{head.path.slice(head.path.indexOf('/') + 1)}</h3>
         {hasHeadline && <Headline reading={lead} />}
+        {head.isPerWorker && <p class="members">by worker</p>}
         {hasTable && data && (
           <p class="members">
             {data.matches > data.rows.length && `first ${data.rows.length} of `}

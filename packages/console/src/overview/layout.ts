@@ -1,4 +1,4 @@
-import type { Panel } from '../history/store.js';
+import { type Panel, WORKERS } from '../history/store.js';
 import type { OverviewRequest, SectionHead } from '../protocol.js';
 import { ACTIVE } from '../service/service.js';
 import type { Scan } from './scan.js';
@@ -40,7 +40,7 @@ async function matchingSections({ store, filter, slice }: Scan): Promise<[Matchi
     if (slice.isOver()) await slice.next();
   }
   // The application's own figures say more than those that Vibe makes, which most programs export first.
-  const last = store.seriesAt(ACTIVE).length > 0 ? ['http', 'node'] : ['node'];
+  const last = [...[ACTIVE, WORKERS].flatMap((path) => store.seriesAt(path)[0]?.target.segments[0] ?? []), 'node'];
   return [sections.sort((a, b) => last.indexOf(a.name) - last.indexOf(b.name)), count];
 }
 
