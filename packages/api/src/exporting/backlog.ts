@@ -35,6 +35,11 @@ export class SeriesBacklog implements ExportBacklog {
     inBackground(() => step(item));
   }
 
+  /** If that many steps are to come, even the first are put off, as they would add to the stall of planning all. */
+  expect(steps: number): void {
+    if (steps > BURST) this.#burst = { startedAt: now(), left: 0 };
+  }
+
   /** For what loses nothing by waiting. */
   runSoon<T>(path: string, step: Step<T>, item: T): void {
     if (this.isAccepted() && (!this.isEmpty || this.#isInBurst())) this.runLater(path, step, item);

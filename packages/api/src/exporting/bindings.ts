@@ -50,7 +50,11 @@ class FamilyBinding implements Binding, FamilyObserver, NameOwner {
     if (!registry.names.claim(this, target.path, target.tags, family.names)) throw duplicate(target);
     this.#claimsMembers = registry.names.isShared(target.path);
     this.#observing = family.observe(this);
-    for (const membership of family.memberships()) this.added(membership);
+    for (const membership of this.#expectAll()) this.added(membership);
+  }
+
+  expect(count: number): void {
+    this.#registry.backlog.expect(count);
   }
 
   added(membership: Membership): void {
@@ -77,11 +81,17 @@ class FamilyBinding implements Binding, FamilyObserver, NameOwner {
     this.#ending = flush;
     this.#observing.release();
     this.#registry.names.free(this, path, tags, this.#family.names);
-    for (const membership of this.#family.memberships()) {
+    for (const membership of this.#expectAll()) {
       if (isFamily(membership.member)) this.#innerFamilies.get(membership)?.release(flush, isGradual);
       else if (isGradual) this.#registry.backlog.runLater(path, this.#withdraw, membership);
       else this.#plan(this.#withdraw, membership);
     }
+  }
+
+  #expectAll(): readonly Membership[] {
+    const memberships = this.#family.memberships();
+    this.expect(memberships.length);
+    return memberships;
   }
 
   /** A counter, gauge or histogram keeps what it is given, so its backends lose nothing by hearing of it late. */

@@ -23,7 +23,6 @@ export class TaggedFamily<Names extends readonly string[], M> implements Observa
   readonly names: Names;
   readonly #create: (tags: MemberTags<Names>) => M;
   readonly #limit: number;
-  /** To copy, which is quick, and makes even `__proto__` a key like any other. */
   readonly #blankTags: TextTags;
   readonly #members = new Members<M>((entry, replay) => this.#onUse(entry, replay));
   readonly #expiry: Expiry<Entry<M>> | undefined;
@@ -86,6 +85,7 @@ export class TaggedFamily<Names extends readonly string[], M> implements Observa
   }
 
   clear(): void {
+    for (const observer of this.#observers) observer.expect?.(this.size);
     for (const entry of this.memberships()) this.#remove(entry);
   }
 
@@ -145,24 +145,31 @@ export class TaggedFamily<Names extends readonly string[], M> implements Observa
   }
 
   #toTags(keys: readonly Key[], blank: TextTags): MemberTags<Names> {
-    const tags: Record<string, string> = { ...blank };
+    // V8 is slow to freeze a spread copy, but only a spread takes `__proto__` as a key like any other.
+    const tags: Record<string, string> = Object.hasOwn(blank, '__proto__') ? { ...blank } : Object.assign({}, blank);
     for (let i = 0; i < keys.length; i++) tags[this.names[i]!] = `${keys[i]}`;
     return Object.freeze(tags);
   }
 
   #keysOf(tags: TagsOf<Names>): Key[] {
     try {
-      const values = this.names.map((name: Names[number]) => tags?.[name]);
-      const missing = this.names[values.indexOf(undefined as never)];
-      // A tag may be left out, and an object may have more keys. Both at once is a name that was mistyped.
-      const unknown = missing && Object.keys(tags ?? {}).find((key) => !this.names.includes(key));
-      if (unknown && !(missing in Object(tags)))
-        this.#reportOnce(`with() got the unknown tag "${unknown}", and no "${missing}"`);
-      return values.map(toKey);
+      const keys: Key[] = [];
+      for (const name of this.names as readonly Names[number][]) {
+        const value = tags?.[name];
+        if (value === undefined) this.#reportIfMistyped(Object(tags) as object, name);
+        keys.push(toKey(value));
+      }
+      return keys;
     } catch (error) {
       if (isFirstSlip(this, 'unreadable')) reportError(error, this.#source);
       return this.#keysAt();
     }
+  }
+
+  /** A tag may be left out, and an object may have more keys. Both at once is a name that was mistyped. */
+  #reportIfMistyped(tags: object, missing: string): void {
+    const unknown = Object.keys(tags).find((key) => !this.names.includes(key));
+    if (unknown && !(missing in tags)) this.#reportOnce(`with() got the unknown tag "${unknown}", and no "${missing}"`);
   }
 
   #keysAt(...values: readonly TagValue[]): Key[] {

@@ -13,6 +13,8 @@ export interface Membership {
 
 /** Its methods must not throw. */
 export interface FamilyObserver {
+  /** That many members are about to come or go. */
+  expect?(count: number): void;
   added(membership: Membership): void;
   removed(membership: Membership): void;
 }
