@@ -51,8 +51,10 @@ describe('the traffic of a row', () => {
     traffic.add(0, countsOf(times(10, 5000)), true);
     for (let slot = 1; slot < 30; slot++) traffic.add(slot, countsOf(times(4, 8)), false);
     expect(traffic.figuresAt(58_000)).toMatchObject({ errors: 10, p99: 5000 });
+    expect(traffic.rankAt(58_000, 'p99')).toBe(5000);
     traffic.add(30, countsOf(times(4, 8)), false);
     expect(traffic.figuresAt(60_000)).toMatchObject({ errors: 0, p99: 8, rate: 2, total: 130 });
+    expect(traffic.rankAt(60_000, 'p99')).toBe(8);
   });
 
   test('goes on after the clock was set back', () => {

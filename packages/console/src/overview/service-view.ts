@@ -1,26 +1,33 @@
 import type { OverviewRequest, ServiceView, TrafficRequest, TrafficTable } from '../protocol.js';
 import { ACTIVE, GRACE, type Service, type TrafficRow } from '../service/service.js';
-import { orderOf } from './order.js';
+import { orderOf, type Ranked } from './order.js';
 import type { Scan } from './scan.js';
 import { Top } from './top.js';
 
 type Row = TrafficTable['rows'][number];
 
-async function tableOf(rows: Iterable<TrafficRow>, request: TrafficRequest, scan: Scan): Promise<TrafficTable> {
+async function tableOf(all: Iterable<TrafficRow>, request: TrafficRequest, scan: Scan): Promise<TrafficTable> {
   const { sort, descending, size, open } = request;
-  const top = new Top(size, orderOf<Row>(descending));
-  let opened: Row | undefined;
-  for (const { key, method, name, target, traffic } of rows) {
-    if (scan.slice.isOver()) await scan.slice.next();
-    if (!scan.filter.takes(target)) continue;
-    const history = key === open ? traffic.historyIn(scan.window) : undefined;
-    const row: Row = { key, method, name, figures: traffic.figuresAt(scan.now), history };
-    top.offer({ item: row, rank: sort === 'name' ? `${name} ${method}` : row.figures[sort] });
-    if (history) opened = row;
+  const { filter, slice, now, window } = scan;
+  const top = new Top(size, orderOf<TrafficRow>(descending));
+  let opened: TrafficRow | undefined;
+  for (const row of all) {
+    if (slice.isOver()) await slice.next();
+    if (!filter.takes(row.target)) continue;
+    top.offer({ item: row, rank: sort === 'name' ? `${row.name} ${row.method}` : row.traffic.rankAt(now, sort) });
+    if (row.key === open) opened = row;
   }
-  const first = top.items.map(({ item }) => item);
+
   // A row's chart must not vanish from under the reader when others overtake it.
-  return { matches: top.count, rows: !opened || first.includes(opened) ? first : [...first, opened] };
+  const shown = new Set(top.items.map(({ item }) => item).concat(opened ?? []));
+  const rows: Ranked<Row>[] = [];
+  for (const { key, method, name, traffic } of shown) {
+    if (slice.isOver()) await slice.next();
+    const [figures, history] = [traffic.figuresAt(now), key === open ? traffic.historyIn(window) : undefined];
+    rows.push({ item: { key, method, name, figures, history }, rank: sort === 'name' ? undefined : figures[sort] });
+  }
+  // The figures may be newer than the ranks that chose their rows.
+  return { matches: top.count, rows: rows.sort(orderOf(descending)).map(({ item }) => item) };
 }
 
 /** Nothing if the process exports no HTTP metrics, or the page shows other things. */

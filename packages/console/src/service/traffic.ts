@@ -1,8 +1,8 @@
 import type { HistogramCounts } from '@vibe/api/backend';
 import { Line } from '../history/line.js';
 import type { Timeline } from '../history/timeline.js';
-import type { Points, TimeWindow, TrafficFigures, TrafficHistory } from '../protocol.js';
-import { PERCENTILES, Tally } from './tally.js';
+import type { Points, TimeWindow, TrafficFigures, TrafficHistory, TrafficSort } from '../protocol.js';
+import { PERCENTILES, type Percentiles, Tally } from './tally.js';
 
 const RECENT_MS = 60_000;
 /** The last minute is kept in parts of about this length, and moves on by a part at a time. */
@@ -19,6 +19,7 @@ export class Traffic {
   /** By their number, which is that of a slot divided by the slots in a part. */
   readonly #parts = new Map<number, Tally>();
   #total = 0;
+  #ranks: Percentiles | undefined;
   /** The slot that is being filled, and the one before it. They are further apart after a stall of the process. */
   #slot: number;
   #previousSlot: number;
@@ -44,22 +45,13 @@ export class Traffic {
 
   /** Of the last minute, or of all the time so far if that is less. */
   figuresAt(time: number): TrafficFigures {
-    const { interval } = this.#timeline;
-    const oldest = this.#oldestPartAt(this.#slot);
-    const recent = new Tally();
-    for (const part of [...this.#parts.values(), this.#current]) part.addTo(recent);
-    // A new series is sampled at once, and the others only at the end of the slot.
-    const last = Math.min(this.#slot, Math.floor(time / interval));
-    const slots = Math.max(last - Math.max(oldest * this.#slotsInPart, this.#firstSlot) + 1, 1);
-    const { requests, errors } = recent;
-    return {
-      requests,
-      errors,
-      total: this.#total,
-      rate: (requests * 1000) / (slots * interval),
-      errorShare: requests > 0 ? errors / requests : undefined,
-      ...recent.percentiles(),
-    };
+    return { ...this.#countsAt(time), ...this.#percentiles() };
+  }
+
+  /** To order rows by. Merging the counts of every row for each refresh would be costly, so a percentile may be a part old. */
+  rankAt(time: number, key: Exclude<TrafficSort, 'name'>): number | undefined {
+    if (key === 'rate' || key === 'errorShare' || key === 'total') return this.#countsAt(time)[key];
+    return this.#ranks?.[key] ?? (this.#ranks = this.#percentiles())[key];
   }
 
   historyIn(window: TimeWindow): TrafficHistory {
@@ -72,6 +64,27 @@ export class Traffic {
     for (const line of this.#lines.values()) line.release();
   }
 
+  #countsAt(time: number): Omit<TrafficFigures, keyof Percentiles> {
+    const { interval } = this.#timeline;
+    const first = Math.max(this.#oldestPartAt(this.#slot) * this.#slotsInPart, this.#firstSlot);
+    // A new series is sampled at once, and the others only at the end of the slot.
+    const last = Math.min(this.#slot, Math.floor(time / interval));
+    const sumOf = (key: 'requests' | 'errors'): number => this.#recent().reduce((sum, part) => sum + part[key], 0);
+    const [requests, errors] = [sumOf('requests'), sumOf('errors')];
+    const rate = (requests * 1000) / (Math.max(last - first + 1, 1) * interval);
+    return { requests, errors, total: this.#total, rate, errorShare: requests > 0 ? errors / requests : undefined };
+  }
+
+  #percentiles(): Percentiles {
+    const merged = new Tally();
+    for (const part of this.#recent()) part.addTo(merged);
+    return merged.percentiles();
+  }
+
+  #recent(): Tally[] {
+    return [...this.#parts.values(), this.#current];
+  }
+
   #moveTo(slot: number): void {
     this.#draw();
     if (this.#current.requests > 0) {
@@ -82,6 +95,7 @@ export class Traffic {
       this.#current = new Tally();
     }
     const oldest = this.#oldestPartAt(slot);
+    if (oldest !== this.#oldestPartAt(this.#slot)) this.#ranks = undefined;
     // A part lies ahead only if the clock was set back.
     for (const number of this.#parts.keys()) {
       if (number < oldest || number >= oldest + this.#partsKept) this.#parts.delete(number);
