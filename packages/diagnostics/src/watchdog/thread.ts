@@ -68,18 +68,24 @@ async function watch(): Promise<void> {
   const captureAfter = threshold + period;
   let beat = Atomics.load(cells, Cell.BEAT);
   let stillFor = Math.max(now() - beatTime[0]!, 0);
-  let [isSeen, isLogged] = [false, false];
+  let [isSeen, isLogged, isCalm] = [false, false, false];
 
   while (!Atomics.load(cells, Cell.IS_STOPPED) || capturing) {
-    const nap = isSeen ? period : Math.min(Math.max(captureAfter - stillFor, 1), period);
+    // Waking is most of what an idle watchdog costs, so while all is well it sleeps until a stack could be due.
+    const nap = isSeen ? period : Math.min(Math.max(captureAfter - stillFor, 1), isCalm ? Infinity : period);
+    const wakeAt = now() + nap;
     await sleep(nap);
-    // By the naps and not by the clock, so that time in which the whole process stood still does not count.
-    stillFor += nap;
+    // Time in which this thread stood still too, as in a stopped process, is no fault of the main thread's code.
+    const hasOverslept = now() - wakeAt > period;
+    const watched = hasOverslept ? Math.min(nap, period) : nap;
+
     const latest = Atomics.load(cells, Cell.BEAT);
-    if (latest !== beat || Atomics.load(cells, Cell.IS_DEBUGGED) || Atomics.load(cells, Cell.IS_STOPPED)) {
-      [beat, isSeen, isLogged] = [latest, false, false];
-      stillFor = Math.min(Math.max(now() - beatTime[0]!, 0), period);
-    }
+    isCalm = latest !== beat && !hasOverslept;
+    if (Atomics.load(cells, Cell.IS_DEBUGGED) || Atomics.load(cells, Cell.IS_STOPPED)) stillFor = 0;
+    else if (latest === beat) stillFor += watched;
+    else stillFor = Math.min(now() - beatTime[0]!, watched);
+    if (latest !== beat) [beat, isSeen, isLogged] = [latest, false, false];
+
     if (!isSeen && stillFor >= captureAfter) {
       isSeen = true;
       if (now() - lastCaptureAt >= captureInterval) void capture(beat);
