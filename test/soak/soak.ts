@@ -63,7 +63,7 @@ test(
     const scraped = async (expression) => (await prometheus.query(expression))[0]?.value;
     const alertsBeforeListening = Number(notifications[0].message.split(' ')[1]) - 1;
     const pulled = {
-      'Prometheus: requests': [recorded.requests, () => scraped('sum(http_requests_seconds_count)')],
+      'Prometheus: requests': [recorded.requests, () => scraped('sum(http_server_request_duration_seconds_count)')],
       'Prometheus: failed scrapes': [0, () => scraped('count_over_time(up[1d]) - sum_over_time(up[1d])')],
       'JMX: queries': [recorded.requests, () => faithful.get('vibe.db:name=queries', 'samples')],
       'JMX: notifications': [recorded.alerts - alertsBeforeListening, () => notifications.length],
@@ -83,7 +83,10 @@ test(
     const blocks = (await stored('count(message)', 'node/blocks')) ?? 0;
     const mailed = sum(smtp.mails.map(({ headers }) => Number(headers.get('x-vibe-events'))));
     Object.assign(rows, {
-      'InfluxDB: requests': { recorded: recorded.requests, arrived: await stored('sum(samples)', 'http/requests') },
+      'InfluxDB: requests': {
+        recorded: recorded.requests,
+        arrived: await stored('sum(samples)', 'http/server/request/duration'),
+      },
       'InfluxDB: orders': { recorded: recorded.orders, arrived: await stored('count(message)', 'shop/orders') },
       'InfluxDB: alerts': { recorded: recorded.alerts, arrived: await stored('count(message)', 'soak/alerts') },
       'InfluxDB: timings of removed series': {

@@ -34,7 +34,7 @@ export async function openShop() {
     .withBackend(LoggingBackend.builder().logSamples().withLogger(terminal).build())
     .build();
   exportAll(vibe, store, database);
-  exportSummary(summary, store);
+  exportSummary(summary, database);
 
   const reports = new Reports();
   const exporter = new MBeanExporter(backends.jmx.server);

@@ -45,10 +45,6 @@ test(
       PATIENCE,
     );
     expect(await (await fetch(place('Prometheus'))).text()).toMatch(
-      /^http_requests_seconds_count{route="\/products"} [1-9]/m,
-    );
-
-    expect(await (await fetch(place('Prometheus'))).text()).toMatch(
       /^http_server_request_duration_seconds_count{.*http_route="\/products".*} [1-9]/m,
     );
 
@@ -61,12 +57,15 @@ test(
     child.kill('SIGINT');
     const { code, stdout, stderr } = await exited;
     expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
-    expect(stdout).toMatch(/last flush:[^]*http\/requests {route=\/products} +samples=\d+/);
-    const logged = [...stdout.matchAll(/http\/requests .* samples=(\d+)/g)].reduce(
+    expect(stdout).toMatch(/last flush:[^]*db\/queries +samples=\d+/);
+    // Each request makes one query.
+    const logged = [...stdout.matchAll(/db\/queries +samples=(\d+)/g)].reduce(
       (sum, [, count]) => sum + Number(count),
       0,
     );
-    expect(await influxd.rows('SELECT sum(samples) FROM "http/requests"', 'shop')).toMatchObject([{ sum: logged }]);
+    expect(await influxd.rows('SELECT sum(samples) FROM "http/server/request/duration"', 'shop')).toMatchObject([
+      { sum: logged },
+    ]);
   },
 );
 

@@ -1,8 +1,8 @@
-import { Average, Change, Check, Conditions, EventSeverity, Family, NodeProbes, Scale, type Vibe } from '@vibe/api';
+import { Average, Change, Check, Conditions, EventSeverity, NodeProbes, Scale, type Vibe } from '@vibe/api';
 import { Watchdog } from '@vibe/diagnostics';
 import { HttpProbes } from '@vibe/http';
 import type { Database } from '../service/database.js';
-import { ROUTES, type Store } from '../service/store.js';
+import type { Store } from '../service/store.js';
 
 /** Everything, for the console, JMX, Prometheus, InfluxDB and mail. */
 export function exportAll(vibe: Vibe, store: Store, database: Database): void {
@@ -22,8 +22,6 @@ export function exportAll(vibe: Vibe, store: Store, database: Database): void {
     .build();
   const income = store.revenue.apply(Change.perSecond()).apply(Average.averageOver('30s')).apply(Scale.multiply(60));
 
-  vibe.export(store.requests).at('http', 'requests').withDescription('Time to answer a request').done();
-  vibe.export(store.responses).at('http', 'responses').withDescription('Responses sent').done();
   vibe.export(database.queries).at('db', 'queries').withDescription('Time of a query, with its wait').done();
   vibe.export(waiting).at('db', 'waiting').withDescription('Queries that wait for a connection').done();
   vibe
@@ -40,16 +38,9 @@ export function exportAll(vibe: Vibe, store: Store, database: Database): void {
 }
 
 /** The few figures that fit a terminal. The same objects may be exported to any number of Vibes. */
-export function exportSummary(vibe: Vibe, store: Store): void {
-  const requests = Family.of(['route'], (tags) =>
-    store.requests
-      .with(tags)
-      .getSnapshotProbe()
-      .apply(({ samples, p50, p99 }) => ({ samples, p50, p99 })),
-  );
-  for (const route of ROUTES) requests.with({ route });
-
-  vibe.export(requests).at('http', 'requests').withUnit('milliseconds').done();
+export function exportSummary(vibe: Vibe, database: Database): void {
+  const queries = database.queries.getSnapshotProbe().apply(({ samples, p50, p99 }) => ({ samples, p50, p99 }));
+  vibe.export(queries).at('db', 'queries').withUnit('milliseconds').done();
   vibe.export(NodeProbes.cpuUsage()).at('node', 'cpu').withUnit('ratio').done();
   vibe
     .export(() => process.memoryUsage().heapUsed)

@@ -1,14 +1,12 @@
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
-import { Counter, Events, EventSeverity, Family, Timer } from '@vibe/api';
+import { Counter, Events, EventSeverity } from '@vibe/api';
 import { setRoute } from '@vibe/http';
 import type { Database } from './database.js';
 
-export const ROUTES = ['/products', '/cart', '/checkout'] as const;
+const ROUTES = ['/products', '/cart', '/checkout'] as const;
 
 /** The HTTP service, with the instruments that it records to. It knows nothing of backends. */
 export class Store {
-  readonly requests = Family.of(['route'], () => Timer.builder().withPercentiles(50, 90, 99).build());
-  readonly responses = Family.of(['route', 'status'], () => new Counter());
   readonly revenue = new Counter();
   readonly orders = Events.builder<{ total: number; toHumanReadable(): string }>().build();
   readonly server = createServer((request, response) => void this.#handle(request, response));
@@ -21,15 +19,12 @@ export class Store {
 
   async #handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
     // Never the URL itself: each new tag value is a new series.
-    const route = ROUTES.find((known) => known === request.url) ?? 'unmatched';
-    if (route !== 'unmatched') setRoute(request, route);
-    const status = await this.requests.with({ route }).time(() => this.#serve(route));
-    this.responses.with({ route, status }).increase();
-    response.writeHead(status).end();
+    const route = ROUTES.find((known) => known === request.url);
+    if (route) setRoute(request, route);
+    response.writeHead(route ? await this.#serve(route) : 404).end();
   }
 
   async #serve(route: string): Promise<number> {
-    if (route === 'unmatched') return 404;
     await this.#database.query(route === '/checkout' ? 120 : route === '/cart' ? 45 : 25);
     return route === '/checkout' ? this.#checkOut() : 200;
   }
