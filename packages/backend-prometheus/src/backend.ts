@@ -23,8 +23,9 @@ import { withLabel } from './exposition/labels.js';
 import { CONTENT_TYPES } from './exposition/syntax.js';
 import { Contribution } from './foreign/contribution.js';
 import { type MetricsRegistry, registryContributor } from './foreign/registries.js';
-import { createHandler, type Handler } from './http/handler.js';
+import { createHandler } from './http/handler.js';
 import { serve } from './http/server.js';
+import type { Handler } from './http/types.js';
 import { ProcessMetrics } from './process/process-metrics.js';
 import { Turns } from './turns.js';
 

@@ -2,7 +2,7 @@ import { type Duration, invalidArgument, toMilliseconds, type VibeBackend } from
 import { toBoolean, toHost, toPortOrFalse, Variables } from '#internal/environment';
 import { Backend, type Settings } from './backend.js';
 import type { MetricsRegistry } from './foreign/registries.js';
-import type { Handler } from './http/handler.js';
+import type { Handler } from './http/types.js';
 
 /** Serves what is exported for Prometheus to scrape. */
 export interface PrometheusBackend extends VibeBackend {

@@ -1,5 +1,4 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
-import type { Http2ServerRequest, Http2ServerResponse } from 'node:http2';
 import { reportError } from '@vibe/api';
 import { inBackground } from '@vibe/api/backend';
 import { isGone, refuse, refuseMalformed, refuseUnfit } from '#internal/serving';
@@ -7,11 +6,7 @@ import type { Registry } from '../exports/registry.js';
 import { CONTENT_TYPES } from '../exposition/syntax.js';
 import { Turns } from '../turns.js';
 import { acceptsGzip, chooseFormat, deadlineOf } from './negotiation.js';
-
-export type Handler = (
-  request: IncomingMessage | Http2ServerRequest,
-  response: ServerResponse | Http2ServerResponse,
-) => void;
+import type { Handler } from './types.js';
 
 const SHORTEST_PAUSE_MS = 10;
 const BYTES_A_TURN = 512 * 1024;

@@ -1,6 +1,6 @@
 import { openPort, type Port, type PortOptions } from '@vibe/api/backend';
 import { refuse, serveHttp } from '#internal/serving';
-import type { Handler } from './handler.js';
+import type { Handler } from './types.js';
 
 /** Node stays alive for a write that is under way, even on a socket that is unreferenced. */
 const STALLED_CLIENT_MS = 2000;
