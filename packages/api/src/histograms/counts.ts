@@ -1,4 +1,5 @@
 type CountArray = Uint8Array | Uint16Array | Uint32Array | Float64Array;
+export type SpanVisitor = (firstCell: number, counts: ArrayLike<number>) => void;
 
 const WIDTHS = [
   { Array: Uint8Array, limit: 2 ** 8 - 1 },
@@ -75,9 +76,10 @@ export class Counts {
   }
 
   /** Visits the cells that have values, in ascending order. A cell may come several times, with a part each. */
-  forEach(visit: (cell: number, count: number) => void): void {
+  forEach(visit: (cell: number, count: number) => void, visitSpan?: SpanVisitor): void {
     if (this.#list) return this.#list.forEach((cell) => visit(cell, 1));
     const array = this.#array;
+    if (visitSpan) return visitSpan(this.#offset, array);
     for (let i = 0; i < array.length; i++) if (array[i]! > 0) visit(this.#offset + i, array[i]!);
   }
 

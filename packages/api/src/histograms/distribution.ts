@@ -1,4 +1,4 @@
-import { Counts } from './counts.js';
+import { Counts, type SpanVisitor } from './counts.js';
 
 /** The exact figures of a set of values. With no samples, `min` is `Infinity` and `max` is `-Infinity`. */
 export interface Summary {
@@ -16,9 +16,10 @@ export interface Summary {
 export interface HistogramCounts extends Summary {
   /**
    * Visits the cells that have values, in ascending order. Cells are the narrow ranges that percentiles come from:
-   * see `cellStart`. One may come several times in a row, with a part of its count each.
+   * see `cellStart`. One may come several times in a row, with a part of its count each. Where the counts are in one
+   * array, zeros and all, `visitSpan` is lent that instead, which is several times quicker to add up.
    */
-  forEachCell(visit: (cell: number, count: number) => void): void;
+  forEachCell(visit: (cell: number, count: number) => void, visitSpan?: SpanVisitor): void;
 }
 
 export interface Values {
@@ -40,8 +41,8 @@ export class Distribution implements HistogramCounts, Values {
     return (this.#cells ??= new Counts());
   }
 
-  forEachCell(visit: (cell: number, count: number) => void): void {
-    this.#cells?.forEach(visit);
+  forEachCell(visit: (cell: number, count: number) => void, visitSpan?: SpanVisitor): void {
+    this.#cells?.forEach(visit, visitSpan);
   }
 
   addTo(other: Distribution): void {
