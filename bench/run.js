@@ -12,6 +12,7 @@ import * as imports from './cases/imports.js';
 import * as influxdb from './cases/influxdb.js';
 import * as memory from './cases/memory.js';
 import * as otlp from './cases/otlp.js';
+import * as protobuf from './cases/protobuf.js';
 import * as scaling from './cases/scaling.js';
 import * as scrapes from './cases/scrapes.js';
 import * as group from './group/cost.js';
@@ -20,6 +21,7 @@ import * as requests from './requests/cost.js';
 const SECTIONS = [
   calls,
   scrapes,
+  protobuf,
   families,
   influxdb,
   otlp,

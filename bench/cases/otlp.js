@@ -12,13 +12,19 @@ const CASES = {
   'otlp-exponential': { label: '10,000 timers, exponential', ...TIMERS },
   'otlp-exponential-delta': { label: '10,000 timers, exponential, as deltas', ...TIMERS, isDelta: true },
   'otlp-buckets': { label: '10,000 timers with buckets', ...TIMERS, hasBuckets: true },
+  'otlp-buckets-alone': {
+    label: '10,000 timers with buckets and no percentiles',
+    ...TIMERS,
+    hasBuckets: true,
+    isBare: true,
+  },
   'otlp-counters': { label: '100,000 counters', series: 100_000 },
 };
 const ROUNDS = 9;
 
 /** Each gives `record(value, tags)` and `send()`. Both send gzipped protobuf. */
 const EXPORTERS = {
-  async vibe({ url, series, isTimer, hasBuckets, isDelta }) {
+  async vibe({ url, series, isTimer, hasBuckets, isBare, isDelta }) {
     const { Counter, Family, Timer, Vibe } = await import('@vibe/api');
     const { OtlpBackend } = await import('@vibe/backend-otlp');
     const builder = OtlpBackend.builder().withUrl(url).withInterval('3650d').withFlushTimeout('1m');
@@ -26,6 +32,7 @@ const EXPORTERS = {
       .withBackend(builder.withTemporality(isDelta ? 'delta' : 'cumulative').build())
       .build();
     const timer = hasBuckets ? Timer.builder().withBuckets(...BUCKETS_MS) : Timer.builder();
+    if (isBare) timer.withoutPercentiles();
     const family = Family.of(TAG_NAMES, () => (isTimer ? timer.build() : new Counter()), { limit: series });
     vibe.export(family).at('measured').done();
     return {

@@ -1,11 +1,11 @@
 // A scrape over loopback, of series that have all changed since the one before.
 import assert from 'node:assert/strict';
-import { scrape, serve, watchStalls } from '../support/meters.js';
+import { cpuTime, scrape, serve, watchStalls } from '../support/meters.js';
 import { ratioTable } from '../support/report.js';
 import { eachLibrary, highest, median, takeTurns } from '../support/subjects.js';
 import { durations, TAG_NAMES, tagSets, warmOtherFamilies } from '../support/workload.js';
 
-const CASES = {
+export const CASES = {
   'scrape-counters': { label: '100,000 counters', series: 100_000, lines: 1, target: 7, limit: 20, rounds: 15 },
   'scrape-percentiles': {
     label: '10,000 timers with percentiles',
@@ -48,14 +48,14 @@ export async function prepare({ open }, { name }) {
   change(90);
   globalThis.gc();
   const { port } = await serve(library.handler);
-  let stopWatching;
+  let stopWatching, cpuBefore;
   return {
     begin() {
       change(10);
-      stopWatching = watchStalls();
+      [cpuBefore, stopWatching] = [cpuTime(), watchStalls()];
       return port;
     },
-    end: () => stopWatching(),
+    end: () => ({ stall: stopWatching(), cpu: cpuTime() - cpuBefore }),
   };
 }
 
@@ -67,7 +67,7 @@ export async function run(names) {
     const { label, series, lines, target, limit, ...plan } = CASES[name];
     const results = await takeTurns(import.meta.url, { ...plan, options: { name } }, async (subject) => {
       const { time, text } = await scrape(await subject.call('begin'));
-      const stall = await subject.call('end');
+      const { stall } = await subject.call('end');
       assert.equal(text().match(/^measured/gm).length, series * lines, `${subject.library} must serve every series`);
       return { time, stall };
     });

@@ -8,7 +8,7 @@ export function open(otherBackends = []) {
     console.error(error);
     process.exit(1);
   });
-  const backend = PrometheusBackend.builder().build();
+  const backend = PrometheusBackend.builder().withNativeHistograms().build();
   const builder = Vibe.builder().withBackend(backend).withTags({ service: 'shop' });
   for (const other of otherBackends) builder.withBackend(other);
   const vibe = builder.build();

@@ -55,9 +55,9 @@ export async function serve(handler) {
 }
 
 /** Fetches `/metrics` uncompressed, and gives the milliseconds to the last byte. */
-export async function scrape(port) {
+export async function scrape(port, headers = {}) {
   const startedAt = now();
-  const [response] = await once(get(`http://127.0.0.1:${port}/metrics`, { agent: false }), 'response');
+  const [response] = await once(get(`http://127.0.0.1:${port}/metrics`, { agent: false, headers }), 'response');
   const chunks = [];
   await once(
     response.on('data', (chunk) => chunks.push(chunk)),

@@ -11,9 +11,11 @@ const spread = (from, to) => fc.integer({ min: from * 1e6, max: to * 1e6 }).map(
 function convert(values, divisor = 1) {
   const histogram = Histogram.builder().build();
   for (const value of values) histogram.record(value);
-  const { zeroCount, offset, length, counts } = ExponentialBuckets.dividingBy(divisor).fill(
-    counted(histogram).readCounts(),
-  );
+  return bucketsOf(counted(histogram).readCounts(), divisor);
+}
+
+function bucketsOf(cells, divisor) {
+  const { zeroCount, offset, length, counts } = ExponentialBuckets.dividingBy(divisor).fill(cells);
   return { zeroCount, offset, counts: [...counts.subarray(0, length)] };
 }
 
@@ -29,6 +31,24 @@ test('every value is counted once, and where it would be alone', () => {
     }),
     { numRuns: 50 },
   );
+});
+
+test('counts of any width give the same buckets whether they come cell by cell or as an array', () => {
+  const value = fc.oneof(spread(-4, -1), spread(-4, 13));
+  const property = fc.property(
+    fc.array(value, { minLength: 1 }),
+    fc.constantFrom(80, 255, 70_000),
+    divisors,
+    (values, most, divisor) => {
+      const histogram = Histogram.builder().build();
+      values.forEach((each, i) => {
+        for (let n = i === 0 ? most : i; n > 0; n--) histogram.record(each);
+      });
+      const all = counted(histogram).readCounts();
+      expect(bucketsOf(all, divisor)).toEqual(bucketsOf({ forEachCell: (visit) => all.forEachCell(visit) }, divisor));
+    },
+  );
+  fc.assert(property, { numRuns: 300 });
 });
 
 test("a value is in its bucket, but for the histogram's own precision", () => {

@@ -26,9 +26,10 @@ const nearPowers = (bits) => fc.tuple(fc.nat(bits - 1), fc.nat(1)).map(([power, 
 const natural = fc.oneof(fc.maxSafeNat(), nearPowers(53));
 const signed = fc.oneof(
   fc.integer(),
-  nearPowers(52),
-  nearPowers(52).map((n) => -1 - n),
+  nearPowers(51),
+  nearPowers(51).map((n) => -1 - n),
 );
+const differences = (values) => values.map((value, i) => value - (values[i - 1] ?? 0));
 const list = (item) => fc.array(item, { minLength: 1, maxLength: 40, size: 'max' });
 // The lengths at which a size takes another byte.
 const text = fc.oneof(
@@ -45,7 +46,7 @@ const { message } = fc.letrec((tie) => ({
       fixed64: natural,
       string: text,
       uints: list(natural),
-      sints: list(signed),
+      sints: list(fc.oneof(fc.nat(70), nearPowers(50))).map(differences),
       doubles: list(fc.double({ noNaN: true })),
       fixed64s: list(natural),
       inner: fc.option(tie('message'), { nil: undefined, maxDepth: 3 }),
@@ -54,7 +55,7 @@ const { message } = fc.letrec((tie) => ({
   ),
 }));
 
-const BARE = { uints: 'bareUint', sints: 'bareSint', doubles: 'bareDouble', fixed64s: 'bareFixed64' };
+const BARE = { doubles: 'bareDouble', fixed64s: 'bareFixed64' };
 
 function write(out, values) {
   for (const { name, id } of Message.fieldsArray) {
@@ -62,6 +63,12 @@ function write(out, values) {
     if (value === undefined) continue;
     if (typeof value !== 'object') {
       out[name](id, value);
+      continue;
+    }
+    if (name === 'uints' || name === 'sints') {
+      let sum = 0;
+      const given = name === 'uints' ? value : value.map((difference) => (sum += difference));
+      out.uints(id, Float64Array.from([...given, 99]), value.length, name === 'sints');
       continue;
     }
     const start = out.begin(id);

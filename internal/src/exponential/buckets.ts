@@ -6,10 +6,9 @@ const PER_DOUBLING = 2 ** SCALE;
 
 /** A histogram counts a value as its nearest thousandth, so a cell reaches this far below its start. */
 const HALF_STEP = 0.0005;
-/** More than the buckets from a thousandth to 10^12, where a histogram's cells end. */
+/** Both reach well past 10^12, where a histogram's cells end. */
 const MOST_BUCKETS = 64 * PER_DOUBLING;
-const MOST_CELLS = 64 * 128;
-const UNKNOWN = -0x8000;
+const MOST_CELLS = 48 * 128;
 
 /**
  * Sorts a histogram's cells into the exponential buckets of OTLP and Prometheus. Bucket `i` has the values above
@@ -33,29 +32,58 @@ export class ExponentialBuckets {
   /** How many of `counts` are in use. The first and the last of those are not 0. */
   length = 0;
   readonly counts = new Float64Array(MOST_BUCKETS);
-  readonly #divisor: number;
-  readonly #bucketByCell = new Int16Array(MOST_CELLS).fill(UNKNOWN);
+  /** The bucket of the first cell after that of zero. The two tables number buckets from this one. */
+  readonly #lowest: number;
+  readonly #bucketByCell = new Int16Array(MOST_CELLS);
+  /** The first cell after each bucket. */
+  readonly #ends = new Int16Array(MOST_BUCKETS);
 
   private constructor(divisor: number) {
-    this.#divisor = divisor;
     this.zeroThreshold = HALF_STEP / divisor;
+    this.#lowest = bucketOf(1, divisor);
+    for (let cell = 1, before = 0; cell < MOST_CELLS; cell++) {
+      const bucket = (this.#bucketByCell[cell] = bucketOf(cell, divisor) - this.#lowest);
+      // The smallest buckets are narrower than a cell, so some have none.
+      while (before < bucket) this.#ends[before++] = cell;
+    }
   }
 
   fill(histogram: Pick<HistogramCounts, 'forEachCell'>): this {
     this.counts.fill(0, 0, this.length);
     this.zeroCount = this.offset = this.length = 0;
-    histogram.forEachCell(this.#add);
+    histogram.forEachCell(this.#addCell, this.#addSpan);
     return this;
   }
 
-  readonly #add = (cell: number, count: number): void => {
+  readonly #addCell = (cell: number, count: number): void => {
     if (cell === 0) return void (this.zeroCount += count);
-    let bucket = this.#bucketByCell[cell]!;
-    if (bucket === UNKNOWN) bucket = this.#bucketByCell[cell] = bucketOf(cell, this.#divisor);
+    const bucket = this.#lowest + this.#bucketByCell[cell]!;
     if (this.length === 0) this.offset = bucket;
-    const position = bucket - this.offset;
-    this.counts[position]! += count;
-    this.length = position + 1;
+    this.length = bucket - this.offset + 1;
+    this.counts[this.length - 1]! += count;
+  };
+
+  readonly #addSpan = (firstCell: number, cells: ArrayLike<number>): void => {
+    const { counts } = this;
+    const ends = this.#ends;
+    let i = 0;
+    let last = cells.length - 1;
+    if (firstCell === 0) this.zeroCount = cells[i++]!;
+    while (i <= last && cells[i] === 0) i++;
+    while (i <= last && cells[last] === 0) last--;
+    if (i > last) return;
+    const first = this.#bucketByCell[firstCell + i]!;
+    let length = 0;
+    while (i <= last) {
+      const end = Math.min(ends[first + length]! - firstCell, last + 1);
+      let sum = 0;
+      // Four at a time, as most of a step goes to the loop's own checks.
+      for (; i + 4 <= end; i += 4) sum += cells[i]! + cells[i + 1]! + cells[i + 2]! + cells[i + 3]!;
+      for (; i < end; i++) sum += cells[i]!;
+      counts[length++] = sum;
+    }
+    this.offset = this.#lowest + first;
+    this.length = length;
   };
 }
 

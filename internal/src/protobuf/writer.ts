@@ -31,7 +31,7 @@ export class ProtobufWriter {
     this.#varint(value);
   }
 
-  /** For `sint32` and `sint64`, up to 2^52 either way. */
+  /** For `sint32` and `sint64`, up to 2^51 either way. */
   sint(field: number, value: number): void {
     this.uint(field, zigzag(value));
   }
@@ -77,16 +77,28 @@ export class ProtobufWriter {
     else this.#endLong(start, size);
   }
 
-  /** An item of a packed list, or the length before a delimited message. */
+  /** With no tag, as the length before a delimited message is. */
   bareUint(value: number): void {
     this.reserve(FIELD_BYTES);
     this.#varint(value);
   }
 
-  bareSint(value: number): void {
-    this.bareUint(zigzag(value));
+  /** A packed list of the first `count` values or, for `sint64`, of how much each differs from the one before. */
+  uints(field: number, values: Float64Array, count: number, asDifferences = false): void {
+    const start = this.begin(field);
+    this.reserve(8 * count);
+    const { bytes } = this;
+    let at = this.length;
+    for (let i = 0, before = 0; i < count; before = values[i++]!) {
+      const value = asDifferences ? zigzag(values[i]! - before) : values[i]!;
+      if (value < 128) bytes[at++] = value;
+      else at = putVarint(bytes, at, value);
+    }
+    this.length = at;
+    this.end(start);
   }
 
+  /** An item of a packed list. */
   bareDouble(value: number): void {
     this.reserve(8);
     this.view.setFloat64(this.length, value, true);
@@ -132,12 +144,7 @@ export class ProtobufWriter {
   }
 
   #varint(value: number): void {
-    const { bytes } = this;
-    let at = this.length;
-    // `&` keeps the low 32 bits of a larger number exactly.
-    for (; value > 127; value = Math.floor(value / 128)) bytes[at++] = (value & 127) | 128;
-    bytes[at] = value;
-    this.length = at + 1;
+    this.length = putVarint(this.bytes, this.length, value);
   }
 
   /** The low half is exact in integers. The rounding of the double is far too small to reach the high half. */
@@ -166,6 +173,15 @@ export class ProtobufWriter {
   }
 }
 
+/** Returns where it ends. */
+function putVarint(bytes: Buffer, at: number, value: number): number {
+  // `&` keeps the low 32 bits of a larger number exactly.
+  for (; value > 127; value = Math.floor(value / 128)) bytes[at++] = (value & 127) | 128;
+  bytes[at] = value;
+  return at + 1;
+}
+
+/** With no branch, as the signs of differences cannot be predicted. */
 function zigzag(value: number): number {
-  return value < 0 ? -2 * value - 1 : 2 * value;
+  return Math.abs(2 * value + 0.5) - 0.5;
 }

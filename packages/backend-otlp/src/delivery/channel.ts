@@ -20,6 +20,9 @@ const PATIENCE = 3;
 const REST_MS = 5000;
 const REST_WITHOUT_LOGS_MS = 60_000;
 
+/** The default level takes three times as long, to save a tenth. Each chunk is a trip to the thread pool. */
+const COMPRESSION = { level: 1, memLevel: 9, chunkSize: 192 * 1024 };
+
 const ITEM_NAMES = { metrics: 'data point', logs: 'log record' };
 
 type Outcome = DeliveryOutcome<Pack> | undefined;
@@ -49,8 +52,7 @@ export class Channel {
     this.#endpoint = endpoint;
     this.#resource = resource;
     this.#shownUrl = url.origin + url.pathname;
-    // The default level takes several times as long, for a request that is a little smaller.
-    this.#client = new HttpClient({ url: url.origin, tls, proxy, timeoutMs, compression: { level: 1 } });
+    this.#client = new HttpClient({ url: url.origin, tls, proxy, timeoutMs, compression: COMPRESSION });
     this.#queue = new DeliveryQueue({
       name: 'OTLP',
       itemName: ITEM_NAMES[signal],

@@ -18,9 +18,7 @@ export function writeExponential(out: ProtobufWriter, values: HistogramCounts, d
   if (length === 0) return;
   const positive = out.begin(EXPONENTIAL.positive);
   out.sint(BUCKETS.offset, offset);
-  const list = out.begin(BUCKETS.counts);
-  for (let i = 0; i < length; i++) out.bareUint(counts[i]!);
-  out.end(list);
+  out.uints(BUCKETS.counts, counts, length);
   out.end(positive);
 }
 

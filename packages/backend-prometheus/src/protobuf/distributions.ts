@@ -41,7 +41,5 @@ export function writeNative(
   out.sint(SPAN.offset, offset + 1);
   out.uint(SPAN.length, length);
   out.end(span);
-  const deltas = out.begin(DISTRIBUTION.deltas);
-  for (let i = 0, before = 0; i < length; before = counts[i++]!) out.bareSint(counts[i]! - before);
-  out.end(deltas);
+  out.uints(DISTRIBUTION.deltas, counts, length, true);
 }
