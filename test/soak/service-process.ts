@@ -2,10 +2,10 @@ import { fork } from 'node:child_process';
 import { EventEmitter, once } from 'node:events';
 import { join } from 'node:path';
 
-/** Starts `service.js` with this environment. */
-export async function startService(env) {
-  const child = fork(join(import.meta.dirname, 'service.js'), {
-    execArgv: ['--expose-gc'],
+/** Starts a program of this folder, with these variables and flags. */
+export async function startService(program, env, flags = []) {
+  const child = fork(join(import.meta.dirname, program), {
+    execArgv: ['--expose-gc', ...flags],
     env: { ...process.env, ...env },
   });
   const exited = once(child, 'exit').then(([code]) => code);

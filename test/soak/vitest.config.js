@@ -1,5 +1,11 @@
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
-  test: { root: import.meta.dirname, include: ['soak.ts'], disableConsoleIntercept: true, hookTimeout: 60_000 },
+  test: {
+    root: import.meta.dirname,
+    include: ['*.soak.ts'],
+    maxWorkers: 2,
+    disableConsoleIntercept: true,
+    hookTimeout: 60_000,
+  },
 });

@@ -1,31 +1,12 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { startChromium } from '../support/chromium.js';
 import { startInfluxd } from '../support/influxd.js';
 import { connectJmx, startJvm } from '../support/jmx-client.js';
 import { startPrometheus } from '../support/prometheus.js';
 import { startSmtp } from '../support/smtp.js';
+import { expectLevel, measureUntil, MINUTES, PATIENCE, sum } from './growth.js';
 import { startService } from './service-process.js';
 import { repeatUntil, troublesFor } from './troubles.js';
-
-const MINUTES = Number(process.env.SOAK_MINUTES ?? 10);
-const PATIENCE = { timeout: 30_000, interval: 500 };
-
-/**
- * How far the last quarter's lowest reading may lie above that of the quarter before. Load lifts the readings
- * for a while, but only a leak lifts the lowest. The first half is for filling up.
- */
-const ALLOWED_GROWTH = { heap: 512 * 1024, handles: 5, listeners: 2 };
-
-const sum = (numbers) => numbers.reduce((a, b) => a + b, 0);
-
-async function measureUntil(endsAt, service) {
-  const usages = [];
-  for (; Date.now() < endsAt; await sleep(5000)) usages.push(await service.ask('usage'));
-  const quarter = (i) => usages.slice((i * usages.length) >> 2, ((i + 1) * usages.length) >> 2);
-  const byQuarter = (name) => [0, 1, 2, 3].map((i) => Math.min(...quarter(i).map((usage) => usage[name])));
-  return Object.fromEntries(Object.keys(ALLOWED_GROWTH).map((name) => [name, byQuarter(name)]));
-}
 
 test(
   `in ${MINUTES} minutes of trouble, nothing is lost and nothing leaks`,
@@ -34,7 +15,7 @@ test(
     const [influxd, smtp, browser, jvm] = [await startInfluxd(), await startSmtp(), await startChromium(), startJvm()];
     onTestFinished(() => Promise.all([influxd.stop(), smtp.stop(), browser.close(), jvm.close()]));
     await influxd.createDatabase('shop');
-    const service = await startService({
+    const service = await startService('demo-service.js', {
       LOG_LEVEL: 'silent',
       CONSOLE_PORT: '0',
       JMX_PORT: '0',
@@ -54,8 +35,8 @@ test(
 
     const endsAt = Date.now() + MINUTES * 60_000;
     const troubles = Object.entries(troublesFor({ influxd, smtp, browser, places }));
-    const [usage, ...counts] = await Promise.all([
-      measureUntil(endsAt, service),
+    const [usages, ...counts] = await Promise.all([
+      measureUntil(endsAt, () => service.ask('usage')),
       ...troubles.map(async ([name, trouble]) => [name, await repeatUntil(endsAt, trouble)]),
     ]);
 
@@ -99,13 +80,10 @@ test(
 
     console.log({ ...Object.fromEntries(counts), 'series made': recorded.series, influx, mail, reports });
     console.table(rows);
-    console.log('The lowest reading of each quarter:', usage);
 
     for (const [name, count] of counts) expect.soft(count, name).toBeGreaterThan(0);
     for (const [name, { recorded, arrived }] of Object.entries(rows)) expect.soft(arrived, name).toBe(recorded);
-    for (const [name, [, , third, last]] of Object.entries(usage)) {
-      expect.soft(last - third, `growth of ${name}`).toBeLessThanOrEqual(ALLOWED_GROWTH[name]);
-    }
+    expectLevel(expect, 'The demo', usages);
     expect.soft(Object.keys(reports), 'the outages are reported, and nothing else').toEqual(['VIBE_DELIVERY_FAILED']);
     expect(exitCode).toBe(0);
   },

@@ -1,22 +1,8 @@
 // The demo, with more to lose and to leak. It answers the soak's questions over IPC.
-import { createHook } from 'node:async_hooks';
-import { readdirSync } from 'node:fs';
-import { Counter, Events, Family, handleOf, onError, Timer } from '@vibe/api';
+import { Counter, Events, Family, handleOf, Timer } from '@vibe/api';
 import { measure } from '@vibe/measure';
 import { openShop } from '../../examples/shop/dist/shop.js';
-
-// Node itself lists only the timers that keep the process alive, which Vibe's never do.
-const timers = new Set();
-createHook({
-  init: (id, type) => void (type === 'Timeout' && timers.add(id)),
-  destroy: (id) => void timers.delete(id),
-}).enable();
-
-const reports = {};
-onError(({ code, message }) => {
-  reports[code] ??= { count: 0, first: message };
-  reports[code].count++;
-});
+import { answer, reports, usage } from './inside.js';
 
 const { vibe, backends, store, customers, close } = await openShop();
 const recorded = { churn: 0, series: 0, alerts: 0, points: 0 };
@@ -68,18 +54,10 @@ const work = [
   setInterval(() => customers.startSale(10), 40_000),
 ];
 
-const ANSWERS = {
+answer({
   places: () => ({ jmx: backends.jmx.url, console: backends.page.port, prometheus: backends.prometheus.port }),
 
-  async usage() {
-    globalThis.gc();
-    await new Promise((resolve) => setImmediate(resolve));
-    globalThis.gc();
-    const { heapUsed, arrayBuffers } = process.memoryUsage();
-    const onProcess = process.eventNames().reduce((sum, name) => sum + process.listenerCount(name), 0);
-    const handles = readdirSync('/dev/fd').length + timers.size;
-    return { heap: heapUsed + arrayBuffers, handles, listeners: listeners + onProcess };
-  },
+  usage: () => usage(listeners),
 
   async stopWork() {
     work.forEach(clearInterval);
@@ -91,7 +69,4 @@ const ANSWERS = {
     await close();
     return { reports, influx: backends.influx.stats.read(), mail: backends.mail.stats.read() };
   },
-};
-
-process.on('message', async ({ id, question }) => process.send({ id, answer: await ANSWERS[question]() }));
-process.send({ id: 0 });
+});
