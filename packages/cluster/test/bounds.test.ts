@@ -3,6 +3,7 @@ import { Counter, Events, Family, Timer } from '@vibe/api';
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { runScript } from '../../../test/support/child.ts';
 import { Outbox } from '../src/member/outbox.ts';
+import { CounterSeries } from '../src/member/series.ts';
 import { eventually, exportAt, newDirectory, seriesAt, setUp } from './support/members.ts';
 
 /** Runs a program that has `member(backend)` and `heap()`, and gives what it prints. */
@@ -106,6 +107,22 @@ test('a series that has not changed sends nothing', async () => {
   await worker.flush();
   await eventually(() => expect(frames.mock.results.length).toBeGreaterThan(10));
   expect(frames.mock.results.map(({ value }) => value).join('')).toMatch(/^\[\d+,3]$/);
+});
+
+test('a count waits one interval at most, also in a series that is new', async () => {
+  const { candidate, member } = setUp();
+  await candidate();
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout', 'Date', 'performance'], now: 59_000 });
+  onTestFinished(() => void vi.useRealTimers());
+  const worker = await member((builder) => builder.withInterval('1m'));
+  const jobs = exportAt(worker, 'jobs', new Counter());
+  await vi.advanceTimersByTimeAsync(10);
+  const updates = vi.spyOn(CounterSeries.prototype, 'takeUpdate');
+  onTestFinished(() => updates.mockRestore());
+  jobs.increase();
+  await vi.advanceTimersByTimeAsync(60_000);
+  while (updates.mock.calls.length === 0) await new Promise(setImmediate);
+  expect(updates).toHaveReturnedWith('1');
 });
 
 test('a series that its last worker has left goes after five minutes', async () => {

@@ -35,6 +35,8 @@ export class Member implements VibeBackend {
   readonly name: string;
   readonly flushTimeout: number;
   readonly #sampling: Sampling;
+  /** For counters and histograms. The usual rounds pass over a new series once, and a kill would lose more of it. */
+  readonly #counting: Sampling;
   readonly #outbox: Outbox;
   readonly #allowance = new Allowance();
   /** For time samplers and checks, which tell no listener when they lose their value. */
@@ -43,6 +45,7 @@ export class Member implements VibeBackend {
   #membership: Membership | undefined;
   #isSendPlanned = false;
   #cancelBeat: (() => void) | undefined;
+  #cancelCount: (() => void) | undefined;
 
   constructor(settings: Settings) {
     const { name, backends, interval } = settings;
@@ -50,7 +53,9 @@ export class Member implements VibeBackend {
     this.name = `The group ${name}`;
     this.flushTimeout = Math.max(DEFAULT_FLUSH_TIMEOUT_MS, ...timeouts) + TIME_TO_REACH_THE_HUB_MS;
     this.#settings = settings;
-    this.#sampling = new Sampling({ name: this.name, interval, destination: `cluster ${name}` });
+    const options = { name: this.name, destination: `cluster ${name}` };
+    this.#sampling = new Sampling({ ...options, interval });
+    this.#counting = new Sampling({ ...options, interval: '3650d' });
     this.#outbox = new Outbox(this.name, () => this.#planSend());
     for (const backend of backends) backend.joinGroup?.(name);
   }
@@ -68,6 +73,7 @@ export class Member implements VibeBackend {
   start(): void {
     this.#membership = new Membership(this.#settings, this.name, this.#outbox);
     this.#beat();
+    this.#planCount(this.#settings.interval);
   }
 
   async whenReady(): Promise<void> {
@@ -86,7 +92,8 @@ export class Member implements VibeBackend {
       : isRecorded(probe)
         ? new CounterSeries(this.#outbox, this.#define('counter', target), probe)
         : new TotalSeries(this.#outbox, this.#define('total', target));
-    return this.#follow(target, series, () => this.#sampling.exportProbe(target, probe));
+    const sampling = series instanceof CounterSeries ? this.#counting : this.#sampling;
+    return this.#follow(target, series, () => sampling.exportProbe(target, probe));
   }
 
   exportSampledProbe(target: Target, probe: SampledProbe<Value>): BackendHandle {
@@ -103,7 +110,7 @@ export class Member implements VibeBackend {
     const { bounds, hasCells } = counted(histogram);
     const percentiles = hasCells ? histogram.percentiles : undefined;
     const series = new HistogramSeries(this.#outbox, { ...this.#define('histogram', target), bounds, percentiles });
-    return this.#follow(target, series, () => this.#sampling.exportHistogram(target, histogram));
+    return this.#follow(target, series, () => this.#counting.exportHistogram(target, histogram));
   }
 
   exportEvents(target: Target, events: Events<unknown>): BackendHandle {
@@ -119,7 +126,7 @@ export class Member implements VibeBackend {
 
   async flush(flush?: Flush, timeLeft = this.flushTimeout): Promise<void> {
     const deadline = performance.now() + timeLeft;
-    await this.#sampling.flush(flush);
+    await Promise.all([this.#sampling.flush(flush), this.#counting.flush(flush)]);
     for (const look of this.#lookouts) look();
     const membership = this.#membership;
     // At the end, `close` waits for the hub. The hub delivers in its own time, unless it is leaving too.
@@ -135,6 +142,8 @@ export class Member implements VibeBackend {
   async close(timeLeft = this.flushTimeout): Promise<void> {
     const membership = this.#membership;
     const deadline = performance.now() + timeLeft;
+    this.#cancelCount?.();
+    this.#cancelCount = undefined;
     await this.#sampling.close();
     if (membership && !(await membership.drain(deadline - performance.now()))) {
       this.#report('VIBE_DATA_LOST', 'no hub took the last values in time, so they are lost');
@@ -159,10 +168,10 @@ export class Member implements VibeBackend {
     open: () => BackendHandle | undefined,
     look?: () => void,
   ): BackendHandle {
-    this.#sampling.writers.set(target, series);
+    Sampling.writers.set(target, series);
     this.#outbox.add(series);
     const feed = open();
-    this.#sampling.writers.delete(target);
+    Sampling.writers.delete(target);
     if (look) this.#lookouts.add(look);
     return {
       release: (flush) => {
@@ -191,6 +200,13 @@ export class Member implements VibeBackend {
       this.#membership?.conversation?.send();
     };
     inBackground(() => setImmediate(send));
+  }
+
+  #planCount(wait: number): void {
+    this.#cancelCount = after(wait, () => {
+      const due = performance.now() + this.#settings.interval;
+      void this.#counting.flush().then(() => this.#cancelCount && this.#planCount(due - performance.now()));
+    });
   }
 
   #beat(): void {

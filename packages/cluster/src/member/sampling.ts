@@ -2,7 +2,7 @@ import { PushBackend, type PushBackendOptions, type SampleKind, type Target, typ
 
 /** Samples a member's exports on its interval. Each export's writer is put in `writers` before it is handed over. */
 export class Sampling extends PushBackend {
-  readonly writers = new WeakMap<Target, Writer<never>>();
+  static readonly writers = new WeakMap<Target, Writer<never>>();
 
   constructor(options: PushBackendOptions) {
     super({ ...options, everyCheckAsEvents: true });
@@ -21,6 +21,6 @@ export class Sampling extends PushBackend {
   }
 
   #writerOf(target: Target): Writer<unknown> {
-    return this.writers.get(target) as Writer<unknown>;
+    return Sampling.writers.get(target) as Writer<unknown>;
   }
 }
