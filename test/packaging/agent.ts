@@ -5,8 +5,9 @@ import { runWith } from '../support/workspace.js';
 
 /** What follows `npm install` in the agent's page, under the comment that starts with these words. */
 export function installFrom(source) {
-  const command = RegExp(`^# From ${source}.*\\nnpm install (.*)`, 'm').exec(blocksIn('agent.md', 'sh').join(''));
-  return command[1].split(' ');
+  const pattern = RegExp(`^# From ${source}[^#]*?npm install (.*)`, 'm');
+  const [, command] = pattern.exec(blocksIn('agent.md', 'sh').join(''));
+  return command.split(' ');
 }
 
 /** The console and Prometheus serve, and a request is counted. Only their ports are not the defaults. */

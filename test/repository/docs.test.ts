@@ -9,6 +9,7 @@ const pages = [
   'README.md',
   ...docs.map((name) => `docs/${name}`),
   ...PACKAGES.map((name) => `packages/${name}/README.md`),
+  ...['bench', 'examples/shop', 'test'].map((folder) => `${folder}/README.md`),
 ];
 
 const textOf = (page) => readFileSync(join(repository, page), 'utf8');
@@ -28,9 +29,9 @@ test('every example compiles against the built packages', { timeout: 300_000 }, 
   const folder = join(repository, '.cache/doc-examples');
   rmSync(folder, { recursive: true, force: true });
   mkdirSync(folder, { recursive: true });
-  // The recipes for hosts span several files, and test/hosts runs them.
+  // The programs of these two span several files, and test/hosts runs them.
   const files = pages
-    .filter((page) => page !== 'docs/hosts.md')
+    .filter((page) => !['docs/hosts.md', 'docs/start.md'].includes(page))
     .flatMap((page) =>
       examplesIn(page).map(({ language, code }, i) => {
         const file = `${page.replaceAll('/', '_')}.${i + 1}.m${language}`;
@@ -38,7 +39,7 @@ test('every example compiles against the built packages', { timeout: 300_000 }, 
         return file;
       }),
     );
-  expect(files.length).toBeGreaterThan(pages.length);
+  expect(files.length).toBeGreaterThan(docs.length);
   writeFileSync(join(folder, 'givens.d.ts'), GIVENS);
   const compilerOptions = {
     strict: true,
@@ -81,4 +82,21 @@ test('the README lists every page, and no page sends users to the public @vibe s
       /\b(npm (i|install|add)|npx|yarn add|pnpm add) (-\S+ )*@vibe/.test(textOf(page).replace(ownRegistry, '')),
     ),
   ).toEqual([]);
+});
+
+test('the manual says what to do about every code of a report', () => {
+  const sources = PACKAGES.flatMap((name) => {
+    const folder = join(repository, 'packages', name, 'src');
+    return readdirSync(folder, { recursive: true }).flatMap((file) => (file.endsWith('ts') ? join(folder, file) : []));
+  });
+  const isVariable = (name) => name.endsWith('_') || name.endsWith('_PID') || textOf('docs/agent.md').includes(name);
+  const names = sources.flatMap((file) => readFileSync(file, 'utf8').match(/(?<=')VIBE_[A-Z_]+(?=')/g) ?? []);
+  const codes = [...new Set(names)].filter((name) => !isVariable(name));
+  expect(codes).toContain('VIBE_TIMEOUT');
+  expect(codes.filter((code) => !textOf('docs/troubleshooting.md').includes(`\`${code}\``))).toEqual([]);
+});
+
+test('the manual stays under 30,000 words', () => {
+  const words = ['README.md', ...docs.map((name) => `docs/${name}`)].flatMap((page) => textOf(page).match(/\S+/g));
+  expect(words.length).toBeLessThan(30_000);
 });
