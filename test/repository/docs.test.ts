@@ -87,7 +87,7 @@ test('the README lists every page, and no page sends users to the public @vibe s
 test('the manual says what to do about every code of a report', () => {
   const sources = PACKAGES.flatMap((name) => {
     const folder = join(repository, 'packages', name, 'src');
-    return readdirSync(folder, { recursive: true }).flatMap((file) => (file.endsWith('ts') ? join(folder, file) : []));
+    return readdirSync(folder, { recursive: true }).flatMap((file) => (file.endsWith('.ts') ? join(folder, file) : []));
   });
   const isVariable = (name) => name.endsWith('_') || name.endsWith('_PID') || textOf('docs/agent.md').includes(name);
   const names = sources.flatMap((file) => readFileSync(file, 'utf8').match(/(?<=')VIBE_[A-Z_]+(?=')/g) ?? []);
