@@ -1,6 +1,5 @@
 import { NodeProbes, Vibe, type VibeBackend } from '@vibe/api';
-import { handOver } from '@vibe/api/backend';
-import type { ClusterBackendBuilder } from '@vibe/cluster';
+import type { ClusterBackend, ClusterBackendBuilder } from '@vibe/cluster';
 import { Variables } from '#internal/environment';
 import { load } from './load.js';
 import { claimProcess } from './process/claim.js';
@@ -53,7 +52,7 @@ function watch(env: NodeJS.ProcessEnv, isPrimaryWatched: boolean): Vibe {
     attempt(ALONE, () => {
       const member = holding(builderFor(group), backends);
       // A failure to join has been reported already.
-      handOver(vibe, member).catch(() => {});
+      member.takeOver(vibe, { fromZero: pushes }).catch(() => {});
       if (!pushes) flushOnSignals(() => vibe.flush());
     }),
   );
@@ -74,7 +73,7 @@ function builderFor(group: Group): ClusterBackendBuilder {
 }
 
 /** The group ends its backends itself. Marked so, those that a primary has started go on running in its hub. */
-function holding(builder: ClusterBackendBuilder, backends: readonly VibeBackend[]): VibeBackend {
+function holding(builder: ClusterBackendBuilder, backends: readonly VibeBackend[]): ClusterBackend {
   for (const backend of backends) builder.withBackend(Object.assign(backend, { deliversAtExit: false }));
   return builder.build();
 }

@@ -52,13 +52,14 @@ test('a primary keeps its ports at its first fork, and then shows its workers as
   expect(await program.exited).toMatchObject({ code: 0, stderr: expect.stringMatching(/^Vibe: console on [^\n]*\n$/) });
 });
 
-test('what a primary and its workers push counts once, also from before the fork and at the end', async () => {
+test('what a primary and its workers push counts once: the primary before its first fork, and then the group', async () => {
   const { received, env } = await startReceiver();
   const program = run([...AGENT, CLUSTERED], { ...env, TMPDIR });
   await fork(program, 2);
   program.child.stdin.end();
   expect(await program.exited).toMatchObject({ code: 0, stderr: 'Vibe: pushing to InfluxDB\n' });
-  expect(received.text.match(/^starts.* value=\d+/gm).at(-1)).toBe('starts value=3');
+  const values = received.text.match(/(?<=^starts value=)\d+/gm);
+  expect([values[0], values.at(-1)]).toEqual(['1', '2']);
   expect(received.text).not.toMatch(/^starts,/m);
 });
 

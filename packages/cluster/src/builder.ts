@@ -1,5 +1,5 @@
 import { resolve } from 'node:path';
-import { type Duration, invalidArgument, toMilliseconds, type VibeBackend, VibeError } from '@vibe/api';
+import { type Duration, invalidArgument, toMilliseconds, type Vibe, type VibeBackend, VibeError } from '@vibe/api';
 import { Member } from './member/member.js';
 import { type CombineRule, RULES, type Settings } from './settings.js';
 
@@ -7,6 +7,11 @@ import { type CombineRule, RULES, type Settings } from './settings.js';
 export interface ClusterBackend extends VibeBackend {
   /** Whether this member runs the backends now. */
   readonly isHub: boolean;
+  /**
+   * Becomes the backend of a Vibe that is already running, as a primary's does at its first fork. With `fromZero`, the
+   * group leaves out what that has counted so far, which a backend that pushes has had already.
+   */
+  takeOver(vibe: Vibe, options?: { readonly fromZero?: boolean }): Promise<void>;
 }
 
 export interface ClusterBackendBuilder {

@@ -1,8 +1,7 @@
 // Vibe's own backends behind a hub, with their real servers.
 import { once } from 'node:events';
 import { createServer } from 'node:http';
-import { Check, Counter, Timer, Vibe } from '@vibe/api';
-import { handOver } from '@vibe/api/backend';
+import { Check, Counter, Family, Probe, Timer, Vibe } from '@vibe/api';
 import { MailBackend } from '@vibe/backend-mail';
 import { PrometheusBackend } from '@vibe/backend-prometheus';
 import { MemoryBackend } from '@vibe/backend-testkit';
@@ -115,7 +114,10 @@ test('a mounted handler answers 503 until its process is the hub', async () => {
   expect(await textAt(server.address().port)).toContain('jobs_total 1');
 });
 
-test('a Vibe that is handed over to a group keeps its port and its counts, and pushes no timing twice', async () => {
+test.each([
+  [false, 321],
+  [true, 320],
+])('a Vibe that a group takes over keeps its port, and with fromZero %s has a total of %i', async (fromZero, total) => {
   const { directory, member, errors } = setUp();
   const prometheus = PrometheusBackend.builder().withPort(0).build();
   const memory = Object.assign(new MemoryBackend({ interval: '1h' }), { deliversAtExit: false });
@@ -124,18 +126,32 @@ test('a Vibe that is handed over to a group keeps its port and its counts, and p
   await vibe.ready();
   const { port } = prometheus;
   const jobs = exportAt(vibe, 'jobs', new Counter());
-  const timer = exportAt(vibe, 'time', Timer.builder().build());
-  const timings = () => memory.samples.reduce((sum, { value }) => sum + (value.samples ?? 0), 0);
+  const timers = exportAt(
+    vibe,
+    'time',
+    Family.of(['id'], () => Timer.builder().build()),
+  );
+  exportAt(
+    vibe,
+    'rows',
+    Probe.total(() => jobs.read()),
+  );
   jobs.increase();
-  timer.record(1);
+  for (let id = 0; id < 200; id++) timers.with({ id }).record(1);
 
   const group = ClusterBackend.builder().withName('shop').withDirectory(directory);
-  await handOver(vibe, group.withBackend(prometheus).withBackend(memory).build());
+  await group.withBackend(prometheus).withBackend(memory).build().takeOver(vibe, { fromZero });
+  await vibe.flush();
   jobs.increase(20);
+  for (const id of [0, 'new']) timers.with({ id }).record(1);
   const worker = await member();
   exportAt(worker, 'jobs', new Counter()).increase(300);
   await Promise.all([vibe.flush(), worker.flush()]);
-  expect([await textAt(port), timings(), errors]).toEqual([expect.stringContaining('jobs_total 321'), 1, []]);
+  expect((await textAt(port)).split('\n')).toEqual(
+    expect.arrayContaining([`jobs_total ${total}`, `rows_total ${total - 300}`]),
+  );
+  if (fromZero) expect(memory.samples.reduce((sum, { value }) => sum + (value.samples ?? 0), 0)).toBe(202);
+  expect(errors).toEqual([]);
 
   await worker.destroy();
   await vibe.destroy();

@@ -72,8 +72,7 @@ export class Feed<T = never> implements Handle {
 
   release(flush = newFlush('removal')): void {
     if (!this.feeds.open.delete(this)) return;
-    if (flush.cause === 'destroy' || flush.cause === 'exit') this.#supply.catchUp?.();
-    const answer = flush.cause === 'removal' ? this.sample(flush) : undefined;
+    const answer = flush.cause === 'removal' ? this.sample(flush) : this.#supply.catchUp?.();
     if (answer) {
       const stopped = settlesWithin(answer, this.feeds.patience, false).then(() => {
         this.feeds.ending.delete(stopped);

@@ -30,7 +30,7 @@ export class RootScope extends Scope {
 
   async handOver(successor: VibeBackend): Promise<void> {
     if (this.#isEnding) return;
-    const [former, exports, flush] = [this.#shared.registry, this.listExports(), newFlush('handover', true)];
+    const [former, exports, flush] = [this.#shared.registry, this.listExports(), newFlush('removal', true)];
     const registry = (this.#shared.registry = new Registry([successor], this.#shared.tags));
     for (const exported of exports) {
       // The successor first, so that a check or a time sampler is held throughout and keeps its state.
@@ -38,7 +38,7 @@ export class RootScope extends Scope {
       exported.binding = bind(registry, exported.target, exported.object);
       binding.release(flush, false);
     }
-    former.backlog.catchUpNow();
+    for (const { backlog } of [former, registry]) backlog.catchUpNow();
     await this.ready().finally(() => Promise.all(former.backends.map((backend) => backend.close(former.backlog))));
   }
 
@@ -64,8 +64,8 @@ export class RootScope extends Scope {
 }
 
 /**
- * Gives all exports of a Vibe, as `build()` returned it, to a successor in place of its backends. Those are closed once
- * the successor is ready, unless another Vibe has them by then. So a backend that holds backends can keep their ports.
+ * Gives all exports of a Vibe, as `build()` returned it, to a successor before it returns. Its backends take a last
+ * sample, and are closed once the successor is ready, unless another Vibe has them by then and so keeps their ports.
  */
 export function handOver(vibe: object, successor: VibeBackend): Promise<void> {
   return (vibe as RootScope).handOver(successor);

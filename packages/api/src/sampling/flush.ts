@@ -6,9 +6,8 @@ export interface Flush {
   /**
    * `exit` is the `destroy` of a process that has run out of work. It asks no async probe, as that could open again
    * what the application has closed. With these two, the handles are released after the last sample.
-   * A `handover` releases them with no last sample, as another backend goes on with what they hold.
    */
-  readonly cause: 'flush' | 'removal' | 'destroy' | 'exit' | 'handover';
+  readonly cause: 'flush' | 'removal' | 'destroy' | 'exit';
   /** No check is judged by its samples. */
   readonly skipChecks: boolean;
 }

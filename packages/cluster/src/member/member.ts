@@ -11,10 +11,11 @@ import {
   type TimeSampler,
   toMilliseconds,
   type Value,
+  type Vibe,
   type VibeBackend,
   VibeError,
 } from '@vibe/api';
-import { after, counted, type Flush, inBackground, isRecorded } from '@vibe/api/backend';
+import { after, counted, type Flush, handOver, inBackground, isRecorded } from '@vibe/api/backend';
 import { type Definition, type Kind, SILENT_AFTER_MS } from '../protocol/messages.js';
 import type { Settings } from '../settings.js';
 import { Allowance, CheckSeries, EventSeries } from './event-series.js';
@@ -44,6 +45,7 @@ export class Member implements VibeBackend {
   #settings: Settings;
   #membership: Membership | undefined;
   #isSendPlanned = false;
+  #leavesOutThePast = false;
   #cancelBeat: (() => void) | undefined;
   #cancelCount: (() => void) | undefined;
 
@@ -62,6 +64,13 @@ export class Member implements VibeBackend {
 
   get isHub(): boolean {
     return this.#membership?.hub !== undefined;
+  }
+
+  takeOver(vibe: Vibe, { fromZero = false } = {}): Promise<void> {
+    this.#leavesOutThePast = fromZero;
+    const handedOver = handOver(vibe, this);
+    this.#leavesOutThePast = false;
+    return handedOver;
   }
 
   acceptBacklog(): void {}
@@ -92,6 +101,7 @@ export class Member implements VibeBackend {
       : isRecorded(probe)
         ? new CounterSeries(this.#outbox, this.#define('counter', target), probe)
         : new TotalSeries(this.#outbox, this.#define('total', target));
+    if (this.#leavesOutThePast) series.leaveOutThePast();
     const sampling = series instanceof CounterSeries ? this.#counting : this.#sampling;
     return this.#follow(target, series, () => sampling.exportProbe(target, probe));
   }
@@ -108,6 +118,7 @@ export class Member implements VibeBackend {
 
   exportHistogram(target: Target, histogram: Histogram): BackendHandle {
     const { bounds, hasCells } = counted(histogram);
+    if (this.#leavesOutThePast) this.#counting.leaveOutThePast(histogram);
     const percentiles = hasCells ? histogram.percentiles : undefined;
     const series = new HistogramSeries(this.#outbox, { ...this.#define('histogram', target), bounds, percentiles });
     return this.#follow(target, series, () => this.#counting.exportHistogram(target, histogram));

@@ -1,5 +1,5 @@
 // How each kind of export turns its samples into updates for the hub.
-import { flatten, reportError, type Sample, type Value, VibeError, type Writer } from '@vibe/api';
+import { flatten, reportError, type Sample, type SyncProbe, type Value, VibeError, type Writer } from '@vibe/api';
 import { counted, type CountedHistogram, type HistogramCounts } from '@vibe/api/backend';
 import { encodeCounts, histogramFor } from '../protocol/counts.js';
 import { type Definition, type Ending, isAmount, KEY_SEPARATOR, type TotalUpdate } from '../protocol/messages.js';
@@ -38,6 +38,9 @@ export abstract class Series<Item> implements Outgoing, Writer<Item> {
 
   onEnd(): void {}
 
+  /** Has it count only from now on. */
+  leaveOutThePast(): void {}
+
   write(item: Item | undefined): void {
     if (this.ending) return;
     const wasWaiting = this.hasUpdate;
@@ -58,14 +61,18 @@ export abstract class Series<Item> implements Outgoing, Writer<Item> {
 }
 
 export class CounterSeries extends Series<Sample<number>> {
-  readonly #counter: object;
+  readonly #counter: SyncProbe<number>;
   #sent: number;
   #latest: number;
 
-  constructor(outbox: Outbox, definition: Definition, counter: object) {
+  constructor(outbox: Outbox, definition: Definition, counter: SyncProbe<number>) {
     super(outbox, definition);
     this.#counter = counter;
     this.#sent = this.#latest = counterBookmarks.get(counter)?.take(outbox.source, definition) ?? 0;
+  }
+
+  override leaveOutThePast(): void {
+    this.#sent = this.#latest = this.#counter.read();
   }
 
   override onEnd(): void {
@@ -93,11 +100,17 @@ export class CounterSeries extends Series<Sample<number>> {
 export class TotalSeries extends Series<Sample<Value>> {
   readonly #readings: Map<string, number>;
   readonly #increases = new Map<string, number>();
+  #startsAtNextReading = false;
 
   constructor(outbox: Outbox, definition: Definition) {
     super(outbox, definition);
     this.#readings = new Map(totalBookmarks.take(outbox.source, definition));
     this.restate();
+  }
+
+  override leaveOutThePast(): void {
+    for (const kept of [this.#readings, this.#increases]) kept.clear();
+    this.#startsAtNextReading = true;
   }
 
   override onEnd(): void {
@@ -126,10 +139,11 @@ export class TotalSeries extends Series<Sample<Value>> {
         this.complain('a total must be a number of 0 or more, so that reading is left out');
         continue;
       }
-      const increase = last === undefined || reading < last ? reading : reading - last;
-      this.#increases.set(key, (this.#increases.get(key) ?? 0) + increase);
+      const before = last ?? (this.#startsAtNextReading ? reading : 0);
+      this.#increases.set(key, (this.#increases.get(key) ?? 0) + (reading < before ? reading : reading - before));
       this.#readings.set(key, reading);
     }
+    if (sample) this.#startsAtNextReading = false;
   }
 }
 
