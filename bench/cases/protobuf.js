@@ -14,17 +14,15 @@ export const cases = Object.keys(CASES).map((name) => name.replace('scrape', 'pr
 
 async function measure(name) {
   const { label, series, lines } = CASES[name];
-  const plan = { libraries: ['vibe'], rounds: 21, options: { name } };
-  const { vibe: rounds } = await takeTurns(new URL('scrapes.js', import.meta.url).href, plan, async (subject) => {
+  const plan = { libraries: ['vibe'], rounds: 30, options: { name } };
+  const url = new URL('scrapes.js', import.meta.url).href;
+  const { vibe: rounds } = await takeTurns(url, plan, async (subject, isLast, n) => {
     const results = [];
-    for (const [i, accept] of ACCEPTS.entries()) {
-      const { time, text } = await scrape(await subject.call('begin'), { accept });
-      results.push({ time, ...(await subject.call('end')) });
-      assert.equal(
-        text().split('/api/items/').length - 1,
-        series * (i === 0 ? 1 : lines),
-        'Every series must be served',
-      );
+    for (const i of n % 2 === 0 ? [1, 0] : [0, 1]) {
+      const { time, text } = await scrape(await subject.call('begin'), { accept: ACCEPTS[i] });
+      results[i] = { time, ...(await subject.call('end')) };
+      // Only once, as its garbage would slow down the reading of the next scrape.
+      if (isLast) assert.equal(text().split('/api/items/').length - 1, series * (i === 0 ? 1 : lines));
     }
     return results;
   });

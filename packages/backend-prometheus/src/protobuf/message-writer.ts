@@ -6,7 +6,9 @@ import type { MetricType } from '../exposition/names.js';
 import type { Metric } from '../exposition/syntax.js';
 import { LabelCopier, writeLabels } from './label-pairs.js';
 
-const CHUNK_BYTES = 65_536;
+/** A slab is handed on as it is once it holds a chunk, so it has room for the series that fills it. */
+const CHUNK_BYTES = 62_000;
+const SLAB_BYTES = 65_536;
 
 const FAMILY = { name: 1, help: 2, type: 3, metric: 4 };
 const NUMBER = { value: 1 };
@@ -38,7 +40,7 @@ interface Family {
 
 /** Writes a whole scrape in Prometheus's protobuf format. */
 export class MessageWriter {
-  readonly #out = new ProtobufWriter(CHUNK_BYTES + 4096);
+  #out = new ProtobufWriter(SLAB_BYTES);
   readonly #copier = new LabelCopier();
   readonly #families = new Map<Metric, Family[]>();
   /** Whose series are in the writer. */
@@ -85,7 +87,9 @@ export class MessageWriter {
     const out = this.#out;
     out.end(this.#valueStart);
     out.end(this.#seriesStart);
-    if (out.length >= CHUNK_BYTES) this.flush();
+    if (out.length < CHUNK_BYTES) return;
+    this.#family!.parts.push(out.bytes.subarray(0, out.length));
+    this.#out = new ProtobufWriter(SLAB_BYTES);
   }
 
   flush(): void {
