@@ -30,7 +30,7 @@ export class Entry<M> extends TagPlace implements Membership, Tripwire<M> {
 
 /** The entries of a family, by their tags and in the order in which they came. */
 export class Members<M> {
-  readonly root: TagNode;
+  root: Root<M>;
   size = 0;
   /** Also has removed ones, until they are half of it. A `Set` would take three times the memory. */
   #inOrder: Entry<M>[] = [];
@@ -52,7 +52,7 @@ export class Members<M> {
   }
 
   add(keys: readonly Key[], member: M): Entry<M> {
-    let parent = this.root;
+    let parent: TagNode = this.root;
     for (let i = 0; i < keys.length - 1; i++) {
       parent = (parent.get(keys[i]) as TagNode | undefined) ?? parent.add(new TagNode(parent, keys[i]!));
     }
@@ -63,11 +63,26 @@ export class Members<M> {
   }
 
   /** `announce` runs when the entry is gone, but its slot is not yet free for another. */
-  delete(entry: Entry<M>, announce: () => void): void {
+  delete(entry: Entry<M>, announce: (entry: Entry<M>) => void): void {
     entry.parent!.delete(entry);
     if (--this.size < this.#inOrder.length / 2) this.#inOrder = this.list();
-    announce();
-    if (this.#freeSlots.push(entry.slot) < this.#slotCount) return;
+    announce(entry);
+    this.#free(entry);
+  }
+
+  /** Drops the whole tree, which is several times quicker than taking it apart. */
+  clear(announce: (entry: Entry<M>) => void): void {
+    const entries = this.list();
+    this.root = new Root(this.root.onUse);
+    this.#inOrder = [];
+    this.size = 0;
+    for (const entry of entries) entry.next = entry;
+    entries.forEach(announce);
+    for (const entry of entries) this.#free(entry);
+  }
+
+  #free({ slot }: Entry<M>): void {
+    if (this.#freeSlots.push(slot) < this.#slotCount) return;
     this.#freeSlots = [];
     this.#slotCount = 0;
   }

@@ -86,7 +86,8 @@ export class TaggedFamily<Names extends readonly string[], M> implements Observa
 
   clear(): void {
     for (const observer of this.#observers) observer.expect?.(this.size);
-    for (const entry of this.memberships()) this.#remove(entry);
+    this.#overflow = undefined;
+    this.#members.clear(this.#announceRemoval);
   }
 
   *[Symbol.iterator](): Iterator<[MemberTags<Names>, M]> {
@@ -202,8 +203,12 @@ export class TaggedFamily<Names extends readonly string[], M> implements Observa
   #remove(entry: Entry<M>): void {
     if (entry.isRemoved) return;
     if (entry === this.#overflow) this.#overflow = undefined;
-    this.#members.delete(entry, () => this.#observers.forEach((observer) => observer.removed(entry)));
+    this.#members.delete(entry, this.#announceRemoval);
   }
+
+  readonly #announceRemoval = (entry: Entry<M>): void => {
+    for (const observer of this.#observers) observer.removed(entry);
+  };
 
   get #source(): string {
     return `The family by ${this.names.join(', ')}`;
