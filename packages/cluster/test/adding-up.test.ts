@@ -92,6 +92,23 @@ test('a total that the workers share counts once with max, also when it starts a
   for (rows of [10, 15, 2, 4]) expect(await at('rows')).toEqual([[{}, rows]]);
 });
 
+test('a total that the workers share starts from zero in a new hub, like any other', async () => {
+  const { candidate } = setUp();
+  const sharing = (builder) => builder.combine('bytes', 'max');
+  const [hub, next] = [await candidate(sharing), await candidate(sharing)];
+  let bytes = 10;
+  exportAt(
+    next,
+    'bytes',
+    Probe.total(() => bytes),
+  );
+  await next.flush();
+  await hub.destroy();
+  bytes = 13;
+  await eventually(async () => expect(await seriesAt(next, 'bytes')).toEqual([[{}, 3]]));
+  expect(hub.memory.lastValue('bytes')).toBe(10);
+});
+
 test('percentiles are those of all values together', async () => {
   const { workers, hub, flush } = await groupOf(3);
   const values = fc.array(fc.double({ min: 0, max: 1e7, noNaN: true }), { maxLength: 200 });

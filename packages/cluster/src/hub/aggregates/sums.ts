@@ -30,10 +30,12 @@ export class HistogramAggregate extends SingleAggregate implements Share {
   }
 }
 
-/** The sum of the members' increases or, with the rule `max`, the highest reading of a source that they share. */
+/** The sum of the members' increases or, with the rule `max`, the increase of a source that they share. */
 export class TotalAggregate extends SingleAggregate {
   protected readonly exported = Probe.total(() => this.#read());
   readonly #totals = new Map<string, number>();
+  /** With `max`: what the hubs before this one were sent. */
+  readonly #baselines = new Map<string, number>();
   readonly #readingsOfMembers = new Set<Map<string, number>>();
 
   join(): Share {
@@ -42,21 +44,23 @@ export class TotalAggregate extends SingleAggregate {
     const apply = (update: unknown): void => {
       for (const [key, increase, reading] of update as TotalUpdate) {
         expect(typeof key === 'string' && isAmount(increase) && isAmount(reading), 'a total of 0 or more');
-        if (this.definition.rule === 'max') this.#noteReading(readings, key, reading);
+        if (this.definition.rule === 'max') this.#noteReading(readings, key, reading, increase);
         else this.#totals.set(key, (this.#totals.get(key) ?? 0) + increase);
       }
     };
     return { apply, leave: () => void this.#readingsOfMembers.delete(readings) };
   }
 
-  #noteReading(readings: Map<string, number>, key: string, reading: number): void {
+  #noteReading(readings: Map<string, number>, key: string, reading: number, increase: number): void {
+    if (!this.#baselines.has(key)) this.#baselines.set(key, Math.max(reading - increase, 0));
     if (reading < (readings.get(key) ?? 0)) {
       // The source has started anew. The others' readings are from before that, so their falls are no further restart.
       for (const other of this.#readingsOfMembers) other.delete(key);
       this.#totals.delete(key);
+      this.#baselines.set(key, 0);
     }
     readings.set(key, reading);
-    this.#totals.set(key, Math.max(this.#totals.get(key) ?? 0, reading));
+    this.#totals.set(key, Math.max(this.#totals.get(key) ?? 0, reading - this.#baselines.get(key)!));
   }
 
   #read(): number | object | undefined {
