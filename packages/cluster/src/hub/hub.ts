@@ -9,6 +9,7 @@ import { Catalog, LINGER_TICKS } from './catalog.js';
 import { held } from './held-backend.js';
 import { Roster, TICK_MS, type Worker } from './roster.js';
 import { type Host, Session } from './session.js';
+import { Turnstile } from './turnstile.js';
 
 const SPLIT = 'its socket was deleted, and another hub started before it was made again. Restart the workers';
 
@@ -17,6 +18,7 @@ export class Hub implements Host {
   readonly source: string;
   readonly roster = new Roster(() => this.#noteRosterChange());
   readonly catalog: Catalog;
+  readonly turnstile = new Turnstile();
   isLeaving = false;
   readonly #office: Office;
   readonly #vibe: Vibe;

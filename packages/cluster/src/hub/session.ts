@@ -13,12 +13,14 @@ import {
 import { Wire } from '../protocol/wire.js';
 import type { Catalog, Holding } from './catalog.js';
 import type { Roster, Worker } from './roster.js';
+import type { Turnstile } from './turnstile.js';
 
 /** What a session needs of its hub. */
 export interface Host {
   readonly source: string;
   readonly roster: Roster;
   readonly catalog: Catalog;
+  readonly turnstile: Turnstile;
   readonly isLeaving: boolean;
   /** All that a member is to remember. */
   readonly memory: News;
@@ -40,7 +42,7 @@ export class Session {
 
   constructor(host: Host, socket: Socket) {
     this.#host = host;
-    this.#wire = new Wire(socket, (message) => this.#receive(message));
+    this.#wire = new Wire(socket, (message) => this.#receive(message), host.turnstile.admit);
     this.ended = this.#wire.ended.then((end) => {
       if (end.cause === 'damaged') this.#reportDamage(end.error);
       return this.#letGoOfAll(end.cause !== 'closed');

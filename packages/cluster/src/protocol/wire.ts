@@ -14,19 +14,23 @@ export class Wire<Incoming, Outgoing> {
   readonly #socket: Socket;
   readonly #receive: (message: Incoming) => void;
   #end: WireEnd = { cause: 'closed' };
+  #isClosedHere = false;
   #unfinishedLine = '';
   #cancelGivingUp: (() => void) | undefined;
 
-  /** A message for which `receive` throws is damaged, and ends the connection. */
-  constructor(socket: Socket, receive: (message: Incoming) => void) {
+  /** A message for which `receive` throws is damaged, and ends the connection. `inTurn` may put off the reading. */
+  constructor(socket: Socket, receive: (message: Incoming) => void, inTurn = (job: () => void): void => job()) {
     this.#socket = socket;
     this.#receive = receive;
     this.ended = new Promise((resolve) => {
       if (socket.closed) resolve(this.#end);
-      socket.once('close', () => resolve(this.#end));
+      socket.once('close', () => inTurn(() => resolve(this.#end)));
     });
     socket.on('error', () => {});
-    socket.on('data', (text: string) => this.#read(text));
+    socket.on('data', (text: string) => {
+      socket.pause();
+      inTurn(() => this.#read(text));
+    });
     socket.unref().setEncoding('utf8').resume();
   }
 
@@ -50,6 +54,7 @@ export class Wire<Incoming, Outgoing> {
 
   /** What the system has taken is still read by the other side. */
   close(): void {
+    this.#isClosedHere = true;
     this.#socket.destroy();
   }
 
@@ -58,8 +63,9 @@ export class Wire<Incoming, Outgoing> {
     lines[0] = this.#unfinishedLine + lines[0];
     this.#unfinishedLine = lines.pop()!;
     try {
-      for (const line of lines) if (!this.#socket.destroyed) this.#receive(parse(line) as Incoming);
+      for (const line of lines) if (!this.#isClosedHere) this.#receive(parse(line) as Incoming);
       refuseIfTooLong(this.#unfinishedLine);
+      this.#socket.resume();
     } catch (error) {
       this.#drop({ cause: 'damaged', error: error as Error });
     }
