@@ -27,7 +27,7 @@ const CASES = {
   },
   'memory-buckets-alone': {
     label: 'Timer with buckets alone, 1,000 values',
-    series: 2000,
+    series: 10_000,
     timer: { hasBuckets: true, hasPercentiles: false, minutes: 1, valuesEach: 1000 },
     target: 1,
   },
