@@ -29,11 +29,11 @@ export class UserProject {
     writeFileSync(join(this.folder, file), text);
   }
 
-  /** Writes the files that docs/hosts.md gives under these names, with other ports in the place of its own. */
-  writeRecipe(files, ports = {}) {
+  /** Writes the files that a page of the manual gives under these names, with other ports in the place of its own. */
+  writeRecipe(files, ports = {}, page = 'hosts.md') {
     for (const file of files) {
-      const code = blocksIn('hosts.md').find((block) => block.startsWith(`// ${file}\n`));
-      if (!code) throw new Error(`docs/hosts.md has no ${file}`);
+      const code = blocksIn(page).find((block) => block.startsWith(`// ${file}\n`));
+      if (!code) throw new Error(`docs/${page} has no ${file}`);
       this.write(
         file,
         code.replace(/\b\d{4}\b/g, (port) => ports[port] ?? port),
