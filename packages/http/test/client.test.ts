@@ -18,6 +18,12 @@ function answer({ url }, response) {
   response.writeHead(Number(url.slice(1)) || 200, { location: '/' }).end('ok');
 }
 
+function abortedLater(reason) {
+  const controller = new AbortController();
+  setTimeout(() => controller.abort(reason), 300);
+  return controller.signal;
+}
+
 const ignoreErrors = (emitter) => emitter.on('error', () => {});
 const options = (port: number, path: string) => ({ host: '127.0.0.1', port, path, agent: false });
 const readAll = (port, path) => ask(port, path).catch(() => {});
@@ -63,6 +69,13 @@ test.each([
     '- TimeoutError',
   ],
   ['another Host header', '/', (port) => ask(port, '/', { headers: { host: 'other.invalid:1' } }), '200 -'],
+  ['a Host header with another port', '/', (port) => ask(port, '/', { headers: { Host: '127.0.0.1:1' } }), '200 -'],
+  [
+    "a client's Host header, through an agent of any class",
+    '/',
+    (port) => ask(port, '/', { headers: { host: '127.0.0.1:1' }, agent: new (class Pool extends Agent {})() }),
+    '200 -',
+  ],
 ])('node:http counts %s once', async (_, path, call, outcome) => {
   const { made } = watch();
   const port = await open(createServer(answer));
@@ -75,6 +88,7 @@ test.each([
   ['a failure', '/500', undefined, ['500 500']],
   ['a body that is cut short', '/cut', undefined, ['200 UND_ERR_SOCKET']],
   ['a timeout', '/stuck', () => AbortSignal.timeout(300), ['- TimeoutError']],
+  ['an abort with a reason', '/stuck', () => abortedLater(new RangeError('The user left')), ['- aborted']],
 ])('fetch counts %s', async (_, path, signal, outcomes) => {
   const { made } = watch();
   const port = await open(createServer(answer));

@@ -39,8 +39,11 @@ test('tags by method, status and the scheme of the socket, and times until the e
   expect(at('server/request/duration')[0].read().min).toBeGreaterThan(20);
 });
 
-test('takes the known methods from the environment', async () => {
-  vi.stubEnv('OTEL_INSTRUMENTATION_HTTP_KNOWN_METHODS', 'PROPFIND, POST');
+test.each([
+  ['OTEL_INSTRUMENTATION_HTTP_KNOWN_METHODS', 'PROPFIND, POST'],
+  ['pm2_env', '{ "OTEL_INSTRUMENTATION_HTTP_KNOWN_METHODS": "PROPFIND" }'],
+])('takes the known methods from %s', async (name, value) => {
+  vi.stubEnv(name, value);
   const { served } = watch();
   vi.unstubAllEnvs();
   const port = await open(createServer(ok));

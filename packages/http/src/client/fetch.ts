@@ -1,5 +1,6 @@
 // `fetch` is undici, and so these also time an undici that the application has installed.
 import type { Audience, Subscribers } from '../common/channels.js';
+import { ABORTED } from '../common/conventions.js';
 import { Call, errorTypeOf, hostOf } from './call.js';
 import type { ClientMetrics } from './client-metrics.js';
 
@@ -15,6 +16,12 @@ function end(request: Request, failure?: string): void {
   calls.get(request)?.end(request.method, hostOf(authority, scheme), failure);
 }
 
+/** The errors of undici and of the network have a code. Any other is the reason that the application aborted with. */
+function failureOf(error: unknown): string {
+  const type = errorTypeOf(error);
+  return type === 'TimeoutError' || typeof (error as { code?: unknown } | null)?.code === 'string' ? type : ABORTED;
+}
+
 export function fetchSubscribers(audience: Audience<ClientMetrics>): Subscribers {
   return {
     'undici:request:create': ({ request }: { request: Request }) => void calls.set(request, new Call(audience.members)),
@@ -25,6 +32,6 @@ export function fetchSubscribers(audience: Audience<ClientMetrics>): Subscribers
     },
     'undici:request:trailers': ({ request }: { request: Request }) => end(request),
     'undici:request:error': ({ request, error }: { request: Request; error: unknown }) =>
-      end(request, errorTypeOf(error)),
+      end(request, failureOf(error)),
   };
 }

@@ -5,7 +5,10 @@ import { isOwn } from '../common/own.js';
 import { Call, errorTypeOf, hostOf } from './call.js';
 import type { ClientMetrics, Host } from './client-metrics.js';
 
-type Request = ClientRequest & { readonly agent?: unknown; readonly res?: Response | null };
+type Request = ClientRequest & {
+  readonly agent?: { readonly options?: { proxyEnv?: unknown } };
+  readonly res?: Response | null;
+};
 type Response = IncomingMessage & { readonly req: Request; readonly upgrade?: boolean };
 
 class Http1Call extends Call {
@@ -16,12 +19,20 @@ class Http1Call extends Call {
 
 const calls = new WeakMap<Request, Http1Call>();
 
-/** A request has no `port`. Its Host header has, unless the application has put another server's name there. */
+/**
+ * A request has no `port`. Its socket has, unless it leads to a proxy or was never connected. The Host header has too,
+ * but a reverse proxy passes on whatever its client wrote there, under the name `host`. Node spells its own `Host`.
+ */
 function hostOfRequest(request: Request, { remotePort }: Http1Call): Host {
   const address = request.host.toLowerCase();
+  if (remotePort !== undefined && isDirect(request)) return { address, port: remotePort };
   const named = hostOf(String(request.getHeader('host') ?? ''), request.protocol);
-  return named.address === address ? named : { address, port: remotePort ?? '' };
+  const isNodes = named.address === address && request.getRawHeaderNames().includes('Host');
+  return isNodes ? named : { address, port: remotePort ?? '' };
 }
+
+/** The agents that use a proxy are of other classes, but for Node's own with `proxyEnv`. */
+const isDirect = ({ agent }: Request): boolean => agent?.constructor.name === 'Agent' && !agent.options?.proxyEnv;
 
 function end(request: Request, failure?: string, endedAt?: number): void {
   const call = calls.get(request);

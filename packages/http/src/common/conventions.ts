@@ -1,4 +1,5 @@
 // From OpenTelemetry's semantic conventions for HTTP metrics.
+import { Variables } from '#internal/environment';
 
 export const BUCKETS_MS: readonly number[] = [5, 10, 25, 50, 75, 100, 250, 500, 750, 1000, 2500, 5000, 7500, 10_000];
 
@@ -14,5 +15,6 @@ export type Status = number | '';
 const METHODS = ['GET', 'HEAD', 'POST', 'PUT', 'DELETE', 'CONNECT', 'OPTIONS', 'TRACE', 'PATCH', 'QUERY'];
 
 export function knownMethods(): ReadonlySet<string> {
-  return new Set(process.env.OTEL_INSTRUMENTATION_HTTP_KNOWN_METHODS?.match(/[^\s,]+/g) ?? METHODS);
+  const given = new Variables('OTEL_').read('INSTRUMENTATION_HTTP_KNOWN_METHODS', (text) => text.match(/[^\s,]+/g));
+  return new Set(given ?? METHODS);
 }
