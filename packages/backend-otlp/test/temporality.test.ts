@@ -139,6 +139,18 @@ test("an async total's last answer, which comes after its removal, is a delta li
   expect(points().map(({ value }) => value)).toEqual([5, 2]);
 });
 
+test('a total from elsewhere that is exported again goes on with its deltas, or starts anew', async () => {
+  const { vibe, points } = await setUp({ configure: asDeltas });
+  for (const total of [100, 105, 3])
+    vibe
+      .export(Probe.total(() => total))
+      .at('rows')
+      .done()
+      .remove();
+  await vibe.flush();
+  expect(points().map(({ value }) => value)).toEqual([100, 5, 3]);
+});
+
 test('each backend is an instance of its own, but the hubs of a group are one, whose totals start at each takeover', async () => {
   const { url, points } = await receive();
   const flushAt = stopClock();

@@ -27,6 +27,7 @@ export class Catalog {
   constructor(
     readonly packer: Packer,
     readonly isDelta: boolean,
+    readonly destination: string,
   ) {}
 
   /** Nothing, if another export has the series, or has the name for another kind. */

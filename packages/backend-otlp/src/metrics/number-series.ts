@@ -1,5 +1,5 @@
 import type { Sample, Value, Writer } from '@vibe/api';
-import { type Bookmarks, takeBookmark } from './bookmarks.js';
+import { type Bookmarks, keepTotal, takeBookmark, takeTotal } from './bookmarks.js';
 import type { Place } from './catalog.js';
 import { Series } from './series.js';
 
@@ -35,6 +35,22 @@ export class SumSeries extends Series implements Writer<Sample<Value>> {
     if (isDelta && !(shown > 0)) return this.passOver(time);
     this.beginPoint(time).double(POINT.asDouble, shown);
     this.endPoint();
+  }
+}
+
+/** A total that was counted elsewhere, since some time before its export. */
+export class ForeignSumSeries extends SumSeries {
+  readonly #id: string;
+
+  constructor(place: Place) {
+    super(place, Infinity);
+    this.#id = place.catalog.destination + place.metric.id + place.attributes;
+    if (this.catalog.isDelta) this.total = takeTotal(this.#id);
+  }
+
+  override release(): void {
+    super.release();
+    if (this.catalog.isDelta) keepTotal(this.#id, this.total);
   }
 }
 

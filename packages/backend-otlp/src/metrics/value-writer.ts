@@ -1,8 +1,8 @@
 import { flatten, reportError, type Sample, type Target, type Value, VibeError, type Writer } from '@vibe/api';
 import { toUcum } from '../encoding/units.js';
-import type { Catalog } from './catalog.js';
+import type { Catalog, Place } from './catalog.js';
 import type { Descriptor } from './metric.js';
-import { GaugeSeries, SumSeries } from './number-series.js';
+import { ForeignSumSeries, GaugeSeries, SumSeries } from './number-series.js';
 
 /** Keys may come and go without end. But a total that misses a few samples must go on from where it was. */
 const SAMPLES_TO_FORGET_A_KEY = 60;
@@ -24,7 +24,7 @@ export class ValueWriter implements Writer<Sample<Value>> {
   readonly #keys = new Map<string, Key>();
   #samples = 0;
   /** When a total that has not been seen so far was still 0. */
-  #zeroAt: number;
+  #zeroAt = Date.now() - 1;
   #isReleased = false;
   #hasReportedTotal = false;
 
@@ -32,7 +32,6 @@ export class ValueWriter implements Writer<Sample<Value>> {
     this.#catalog = catalog;
     this.#target = target;
     this.#kind = kind;
-    this.#zeroAt = kind === 'total' ? Date.now() - 1 : Infinity;
   }
 
   write({ time, value }: Sample<Value>): void {
@@ -43,7 +42,7 @@ export class ValueWriter implements Writer<Sample<Value>> {
       if (typeof leaf === 'string') this.#seriesOf(key, leaf)?.write({ time, value: 1 });
       else if (this.#isFit(Number(leaf))) this.#seriesOf(key)?.write({ time, value: Number(leaf) });
     }
-    if (this.#kind === 'total') this.#zeroAt = Math.floor(time);
+    this.#zeroAt = Math.floor(time);
     for (const [id, { series, seenAt }] of this.#keys) {
       if (this.#samples - seenAt < (series instanceof SumSeries ? SAMPLES_TO_FORGET_A_KEY : 1)) continue;
       this.#keys.delete(id);
@@ -83,9 +82,13 @@ export class ValueWriter implements Writer<Sample<Value>> {
     const withText = text !== undefined && { ...tags, ...(tags.value && { user_value: tags.value }), value: text };
     const place = this.#catalog.claim(descriptor, withText || tags);
     if (!place) return isFirstTry && !this.#isReleased ? void this.#catalog.reportClash(path, name) : undefined;
-    const series = kind === 'sum' ? new SumSeries(place, this.#zeroAt) : new GaugeSeries(place);
+    const series = kind === 'sum' ? this.#sumAt(place) : new GaugeSeries(place);
     // An async probe's last answer may come after its removal, and no other release will follow.
     if (this.#isReleased) series.release();
     return series;
+  }
+
+  #sumAt(place: Place): SumSeries {
+    return this.#kind === 'total' ? new SumSeries(place, this.#zeroAt) : new ForeignSumSeries(place);
   }
 }

@@ -21,7 +21,7 @@ export class MetricWriters {
   readonly #bookmarks: Bookmarks;
 
   constructor(packer: Packer, { isDelta, histograms }: Settings, destination: string) {
-    this.#catalog = new Catalog(packer, isDelta);
+    this.#catalog = new Catalog(packer, isDelta, destination);
     this.#form = histograms;
     this.#bookmarks = bookmarksFor(destination);
   }
