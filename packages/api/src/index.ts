@@ -43,7 +43,7 @@ export type { CheckEvent } from './checks/check-event.js';
 export { Events, type EventsBuilder, type VibeEvent } from './events/events.js';
 export { EventSeverity } from './events/severity.js';
 
-export type { DestroyOptions, Export, Exportable, ExportBuilder } from './exporting/types.js';
+export type { Export, Exportable, ExportBuilder } from './exporting/types.js';
 export type { VibeBuilder } from './exporting/vibe.js';
 export { Vibe } from './exporting/vibe.js';
 

@@ -13,6 +13,20 @@ test('it keeps no process alive, and leaves the exit code alone', async () => {
   expect(await start(path).exited).toMatchObject({ code: 7, stdout: '', stderr: '' });
 });
 
+test.each([
+  ['runs out of work', `blocks.addListener(({ data }) => print(data.duration >= 400));`, ''],
+  [
+    'flushes and exits',
+    `const memory = new MemoryBackend(), vibe = Vibe.builder().withBackend(memory).build();
+     vibe.export(blocks).at('blocks').done();`,
+    `await vibe.flush(); print(memory.events.at(-1).data.duration >= 400); process.exit();`,
+  ],
+])('the last block of a process that %s is told', async (_, before, after) => {
+  const source = `import { Vibe } from '@vibe/api'; import { MemoryBackend } from '@vibe/backend-testkit';
+    const blocks = eager(300).build(); ${before} await sleep(100); spin(500); ${after}`;
+  expect((await start(writeProgram(source)).exited).stdout).toMatch(/true\n$/);
+});
+
 test('an exit in the middle of a capture prints nothing', async () => {
   // The capture begins within the native call, and can end only after it.
   const path = writeProgram(`

@@ -4,6 +4,7 @@ import type { TextTags } from '../values/tags.js';
 import { type Flush, newFlush } from '../sampling/flush.js';
 import { inBackground } from '../time/background.js';
 import { LONGEST_TIMEOUT_MS } from '../time/deadline.js';
+import { settleSources } from './before-flush.js';
 import { bind } from './bindings.js';
 import { OpenDrafts } from './export-draft.js';
 import { Exposure } from './exposure.js';
@@ -58,6 +59,8 @@ export class RootScope extends Scope {
   async #flush(flush: Flush): Promise<void> {
     const { registry, openDrafts } = this.#shared;
     openDrafts.report();
+    const settling = settleSources(this.listExports());
+    if (settling) await settling;
     if (!registry.backlog.isEmpty) await registry.backlog.catchUp();
     await Promise.all(registry.backends.map((backend) => backend.flush(flush)));
   }

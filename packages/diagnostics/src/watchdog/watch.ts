@@ -36,6 +36,7 @@ export class Watch {
   readonly #timer: NodeJS.Timeout;
   /** By beat, for the blocks that have ended and are not yet told. */
   readonly #untold = new Map<number, Sighting | undefined>();
+  #telling: Promise<unknown> | undefined;
   #lookout: Lookout | undefined;
   #beat = 0;
   #last: Reading;
@@ -54,9 +55,17 @@ export class Watch {
     }
     this.#last = read();
     this.#timer = setInterval(this.onWatchdogBeat.bind(this), periodOf(timing)).unref();
+    process.on('beforeExit', this.settle);
   }
 
+  /** Tells of a block that has only just ended, as the process may not live to the next beat. */
+  readonly settle = (): Promise<unknown> | undefined => {
+    if (now() - this.#last.time >= this.#timing.threshold) this.onWatchdogBeat();
+    return this.#untold.size > 0 ? this.#telling : undefined;
+  };
+
   stop(): void {
+    process.off('beforeExit', this.settle);
     clearInterval(this.#timer);
     this.#pauses.stop();
     this.#lookout?.stop();
@@ -76,7 +85,7 @@ export class Watch {
     if (wasDebugged || this.#lookout?.isDebugged) this.#audience.onDebugger();
     else if (duration >= this.#timing.threshold) {
       const stall = { duration, cpuTime: next.cpuTime - last.cpuTime, end: next.time };
-      this.#tell(beat, stall).catch((error) => reportError(error, 'The watchdog'));
+      this.#telling = this.#tell(beat, stall).catch((error) => reportError(error, 'The watchdog'));
     }
     if (this.#untold.size === 0) this.#pauses.forget();
   }

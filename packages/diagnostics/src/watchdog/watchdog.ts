@@ -12,7 +12,7 @@ import {
   VibeError,
   type VibeEvent,
 } from '@vibe/api';
-import { inBackground } from '@vibe/api/backend';
+import { BEFORE_FLUSH, inBackground } from '@vibe/api/backend';
 import type { Block } from './block.js';
 import type { Timing } from './protocol.js';
 import { type Audience, Watch } from './watch.js';
@@ -80,6 +80,10 @@ class WatchedEvents implements Watchdog {
       listening.release();
       if (--this.#listeners === 0) this.#watch?.stop();
     });
+  }
+
+  [BEFORE_FLUSH](): Promise<unknown> | undefined {
+    return this.#listeners > 0 ? inBackground(() => this.#watch?.settle()) : undefined;
   }
 
   getTotalEventsProbe(): SyncProbe<number> {
