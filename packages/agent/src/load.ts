@@ -29,5 +29,5 @@ export function load<Name extends keyof Packages>(name: Name): Packages[Name] {
 
 /** Whether `load` would find a package. Only in a bundle, which has no files to look for, does this load it. */
 export function isInstalled(name: keyof Packages): boolean {
-  return requirePackage.canResolve(name) || requirePackage(name).exports !== undefined;
+  return requirePackage.pathOf(name) !== undefined || requirePackage(name).exports !== undefined;
 }

@@ -21,12 +21,12 @@ function requirePackage(name: string): { exports?: unknown; error?: unknown } {
   }
 }
 
-requirePackage.canResolve = (name: string): boolean => {
+requirePackage.pathOf = (name: string): string | undefined => {
   try {
     // Through a module of Node's, as a bundler warns of a `require.resolve` whose argument it cannot see.
-    return Boolean(process.getBuiltinModule('node:module').createRequire(__filename).resolve(name));
+    return process.getBuiltinModule('node:module').createRequire(__filename).resolve(name);
   } catch {
-    return false;
+    return undefined;
   }
 };
 

@@ -1,9 +1,12 @@
 import { NodeProbes, Vibe, type VibeBackend } from '@vibe/api';
 import type { ClusterBackend, ClusterBackendBuilder } from '@vibe/cluster';
 import { Variables } from '#internal/environment';
+import { defaultDirectory, prepareDirectory } from '#internal/meeting';
 import { load } from './load.js';
+import { brief, type Briefing, readBriefing } from './process/briefing.js';
 import { claimProcess } from './process/claim.js';
 import { atFirstFork, findGroup, type Group } from './process/group.js';
+import { pinPreload } from './process/preload.js';
 import { flushOnSignals } from './process/signals.js';
 import { chooseParts, runsAlways } from './settings/choice.js';
 import { toTags } from './settings/lists.js';
@@ -11,7 +14,7 @@ import { unknownVariables } from './settings/unknown.js';
 import { adoptAll } from './parts/adopt.js';
 import type { Context, Part } from './parts/part.js';
 import { PARTS } from './parts/table.js';
-import { attempt, say } from './telling/say.js';
+import { attempt, said, say } from './telling/say.js';
 
 const ALONE = 'The workers are not shown as one';
 
@@ -19,18 +22,20 @@ const ALONE = 'The workers are not shown as one';
 export function start(): Vibe {
   const watching = attempt('The agent is off', () => {
     const claim = claimProcess();
-    return claim && watch(process.env, claim === 'worker');
+    pinPreload();
+    return claim && watch(process.env, claim === 'worker' ? readBriefing() : undefined);
   });
   return watching ?? Vibe.builder().build();
 }
 
-function watch(env: NodeJS.ProcessEnv, isPrimaryWatched: boolean): Vibe {
+function watch(env: NodeJS.ProcessEnv, primary: Briefing | undefined): Vibe {
+  for (const line of primary?.said ?? []) said.add(line);
   const variables = new Variables('VIBE_', env);
   const { chosen, remarks } = chooseParts(PARTS, variables, env);
-  if (!isPrimaryWatched) [...unknownVariables(PARTS, variables.names), ...remarks].forEach(say);
+  [...unknownVariables(PARTS, variables.names), ...remarks].forEach(say);
 
   const hasBackends = chosen.some((part) => !runsAlways(part) && !part.isSource);
-  const group = hasBackends ? attempt(ALONE, () => findGroup(env, isPrimaryWatched)) : undefined;
+  const group = hasBackends ? attempt(ALONE, () => findGroup(env, primary?.hasBackends === true)) : undefined;
   const joining = group && group.role !== 'primary' ? attempt(ALONE, () => builderFor(group)) : undefined;
   const isFollower = joining && group?.role === 'follower';
   const context: Context = { env, variables, retriesDefaultPorts: joining !== undefined, made: new Map() };
@@ -39,6 +44,7 @@ function watch(env: NodeJS.ProcessEnv, isPrimaryWatched: boolean): Vibe {
 
   const builder = Vibe.builder();
   attempt('The tags are left out', () => variables.read('TAGS', (text) => builder.withTags(toTags(text))));
+  if (!primary) brief({ said: [...said], hasBackends: backends.length > 0 });
   if (backends.length === 0 && !isFollower) return builder.build();
   for (const backend of joining ? [holding(joining, backends)] : backends) builder.withBackend(backend);
   const vibe = builder.build();
@@ -68,7 +74,9 @@ function makeParts(parts: readonly Part[], context: Context): void {
   }
 }
 
+/** Throws where no group can meet, as the backends would then wait for ever for a hub to start them. */
 function builderFor(group: Group): ClusterBackendBuilder {
+  prepareDirectory(defaultDirectory(), 'TMPDIR');
   return load('@vibe/cluster').ClusterBackend.builder().withName(group.name());
 }
 

@@ -1,7 +1,9 @@
-import { mkdtempSync, rmSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll, expect, test } from 'vitest';
+import { afterAll, expect, onTestFinished, test } from 'vitest';
+import { startOtlpReceiver } from '../../../test/support/otlp.ts';
+import { findGroup } from '../src/process/group.ts';
 import { AGENT, eventually, file, FREE_PORTS, run, startReceiver, textAt, UNTIL_INPUT_ENDS } from './support.ts';
 
 const TMPDIR = mkdtempSync(join(tmpdir(), 'vibe-groups-'));
@@ -100,4 +102,53 @@ test('plain processes that VIBE_CLUSTER names are one group, and SIGTERM loses n
 test('VIBE_CLUSTER=true, which would join unrelated services, gets a clear line', async () => {
   const { stderr, code } = await run([...AGENT, file('')], { ...FREE_PORTS, VIBE_CLUSTER: 'true', TMPDIR }).exited;
   expect([code, stderr]).toEqual([0, expect.stringContaining("VIBE_CLUSTER: Give the group's name")]);
+});
+
+test('OTLP gets the sum of the workers from the hub, as one instance', async () => {
+  const { url, points, stop } = await startOtlpReceiver();
+  onTestFinished(stop);
+  const env = { OTEL_EXPORTER_OTLP_ENDPOINT: url, OTEL_EXPORTER_OTLP_METRICS_TEMPORALITY_PREFERENCE: 'delta', TMPDIR };
+  const program = run([...AGENT, CLUSTERED], env);
+  await fork(program, 2);
+  program.child.stdin.end();
+  await program.exited;
+  expect(points('starts').reduce((sum, { value }) => sum + value, 0)).toBe(3);
+  expect(new Set(points('starts').map(({ resource }) => resource['service.instance.id'])).size).toBe(1);
+});
+
+test('with no temporary folder to write in, a group meets in shared memory', async () => {
+  const program = run([...AGENT, CLUSTERED], { VIBE_PROMETHEUS_PORT: '0', TMPDIR: file('') });
+  await fork(program, 2);
+  const metrics = await program.address('Prometheus');
+  await eventually(async () => expect(valuesIn(await textAt(metrics), 'starts_total')).toEqual([3]));
+  program.child.stdin.end();
+  await program.exited;
+});
+
+test.each([
+  ['a primary', {}],
+  ['a named member', { VIBE_CLUSTER: 'shop' }],
+])('where no group can meet, %s says so and serves its own figures', async (_, env) => {
+  const unsafe = mkdtempSync(join(TMPDIR, 'x'));
+  mkdirSync(join(unsafe, `vibe-${process.geteuid()}`), 0o755);
+  const program = run([...AGENT, CLUSTERED], { VIBE_PROMETHEUS_PORT: '0', TMPDIR: unsafe, ...env });
+  const metrics = await program.address('Prometheus');
+  await fork(program, 1);
+  await program.said(/not shown as one: The directory .* has the mode 0755 .* name another with TMPDIR\n/);
+  expect(valuesIn(await textAt(metrics), 'starts_total')).toEqual([1]);
+});
+
+test.each([
+  [{ VIBE_PROMETHEUS_PORT: '0', VIBE_TAGS: 'x', VIBE_WATCHDOG: 'soon', VIBE_NO: '1' }, 4],
+  [{ VIBE_PROMETHEUS_PORT: 'many' }, 1],
+])("with %j, workers do not repeat their primary's lines, and lose nothing", async (env, lines) => {
+  const program = run([...AGENT, CLUSTERED], { ...env, TMPDIR });
+  await fork(program, 2);
+  program.child.stdin.end();
+  expect((await program.exited).stderr).toMatch(RegExp(`^(Vibe: .*\n){${lines}}$`));
+});
+
+test("PM2's home and namespace keep applications of one name apart", () => {
+  const nameOf = (env) => findGroup({ pm_id: '0', name: 'shop', PM2_HOME: '/a', ...env }, false).name();
+  expect(new Set([{}, { pm_id: '1' }, { namespace: 'test' }, { PM2_HOME: '/b' }].map(nameOf)).size).toBe(3);
 });

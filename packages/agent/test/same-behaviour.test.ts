@@ -45,6 +45,20 @@ test.each([
   expect(watched.output.stderr.match(/^Vibe: /gm)?.length ?? 0).toBeLessThanOrEqual(1);
 });
 
+test.each([
+  ['--import', AGENT, {}],
+  ['--require=', ['--require=@vibe/agent'], {}],
+  ['--import in NODE_OPTIONS', [], { NODE_OPTIONS: '--no-warnings --import=@vibe/agent' }],
+  ['-r in NODE_OPTIONS', [], { NODE_OPTIONS: '-r "@vibe/agent" --no-warnings' }],
+])('with %s, children start in a folder from which the agent is not found', async (_, flags, env) => {
+  const source = `import { fork, spawn } from 'node:child_process';
+    fork(${CHILD}, { cwd: '/' });
+    spawn(process.execPath, [${CHILD}], { cwd: '/', stdio: 'inherit' });`;
+  const app = run([...flags, file(source)], { ...FREE_PORTS, ...env });
+  expect(await outcome(app)).toEqual({ code: 0, signal: null, stdout: 'child\nchild\n' });
+  expect(app.output.stderr.split('\n')).toHaveLength(2);
+});
+
 test('a standard error that nobody reads any more does not end the program', async () => {
   const source = `import { Events } from '@vibe/api'; import { vibe } from '@vibe/agent';
     const events = vibe.export(Events.builder().build()).at('alerts').done().get();

@@ -6,6 +6,7 @@ import fc from 'fast-check';
 import { expect, onTestFinished, test } from 'vitest';
 import { Variables } from '#internal/environment';
 import { repository } from '../../../test/support/child.ts';
+import { loopbackCertificate } from '../../../test/support/certificate.ts';
 import { freePort } from '../../../test/support/ports.ts';
 import { startSmtp } from '../../../test/support/smtp.ts';
 import { PARTS } from '../src/parts/table.ts';
@@ -159,6 +160,25 @@ test("JMX's user guards the console", async () => {
   expect(await collectGarbage(url)).toBe(401);
   expect(await collectGarbage(url, { authorization: `Basic ${btoa(`ops:${SECRET}`)}` })).toBe(200);
   expect(app.output.stderr).not.toContain('read-only');
+});
+
+test("JMX's role and TLS hold for the console too", async () => {
+  const { key, cert } = loopbackCertificate();
+  const tls = { JMX_TLS_KEY: file(key, 'pem'), JMX_TLS_CERT: file(cert, 'pem') };
+  const env = prefixed({ CONSOLE_PORT: '0', JMX_USER: 'ops', JMX_PASSWORD: SECRET, JMX_ROLE: 'readonly', ...tls });
+  const url = `${await run([...AGENT, WAITS], env).address('console')}?api=jolokia`;
+  const statusOf = async (body) => {
+    const asking = request(url, { method: 'POST', ca: cert, auth: `ops:${SECRET}` }).end(JSON.stringify(body));
+    const [response] = await once(asking, 'response');
+    return JSON.parse((await response.toArray()).join('')).status;
+  };
+  expect(await statusOf({ type: 'read', mbean: 'java.lang:type=Memory' })).toBe(200);
+  expect(await statusOf({ type: 'exec', mbean: 'java.lang:type=Memory', operation: 'gc' })).toBe(403);
+});
+
+test("VIBE_PROMETHEUS_PROCESS_METRICS adds prom-client's default series", async () => {
+  const app = run([...AGENT, WAITS], prefixed({ PROMETHEUS_PORT: '0', PROMETHEUS_PROCESS_METRICS: 'true' }));
+  expect(await (await fetch(await app.address('Prometheus'))).text()).toMatch(/^process_cpu_seconds_total \d/m);
 });
 
 test.each([{ JMX_USER: 'ops' }, { JMX_PASSWORD: SECRET }, { JMX_ANONYMOUS: 'true' }, { JMX_HOST: '0.0.0.0' }])(

@@ -1,2 +1,1 @@
 export { ClusterBackend, type ClusterBackendBuilder } from './builder.js';
-export type { CombineRule } from './settings.js';

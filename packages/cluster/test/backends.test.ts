@@ -9,8 +9,9 @@ import { ClusterBackend } from '@vibe/cluster';
 import { expect, onTestFinished, test } from 'vitest';
 import { runScript } from '../../../test/support/child.ts';
 import { startInfluxd } from '../../../test/support/influxd.ts';
+import { startPrometheus } from '../../../test/support/prometheus.ts';
 import { startSmtp } from '../../../test/support/smtp.ts';
-import { exportAt, setUp } from './support/members.ts';
+import { eventually, exportAt, setUp } from './support/members.ts';
 
 const textAt = async (port) => (await fetch(`http://127.0.0.1:${port}/metrics`)).text();
 
@@ -156,4 +157,20 @@ test.each([
   await worker.destroy();
   await vibe.destroy();
   await expect(textAt(port)).rejects.toThrow('fetch failed');
+});
+
+test("a real Prometheus takes the percentiles of all workers from the hub's native histogram", async () => {
+  const { member } = setUp();
+  const backend = PrometheusBackend.builder().withPort(0).withNativeHistograms().build();
+  const workers = [await member((builder) => builder.withBackend(backend)), await member()];
+  for (const [i, worker] of workers.entries()) {
+    const timer = exportAt(worker, 'latency', Timer.builder().build());
+    for (let value = 1; value <= 500; value++) timer.record(500 * i + value);
+    await worker.flush();
+  }
+  const prometheus = await startPrometheus({ hub: backend.port }, { flags: ['--enable-feature=native-histograms'] });
+  onTestFinished(prometheus.stop);
+  const valueOf = async (expression) => (await prometheus.query(expression))[0]?.value;
+  await eventually(async () => expect(await valueOf('histogram_count(latency_seconds)')).toBe(1000));
+  expect(Math.abs((await valueOf('histogram_quantile(0.9, latency_seconds)')) / 0.9 - 1)).toBeLessThan(0.03);
 });

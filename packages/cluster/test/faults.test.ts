@@ -137,3 +137,12 @@ test.each([
 ])('the builder refuses %s', (call, message) => {
   expect(() => call(ClusterBackend.builder())).toThrow(message);
 });
+
+test('where there are no Unix sockets, a group is refused by name', async () => {
+  const { start } = setUp();
+  const { geteuid } = process;
+  process.geteuid = undefined;
+  const vibe = start();
+  process.geteuid = geteuid;
+  await expect(vibe.ready()).rejects.toMatchObject({ code: 'VIBE_UNSUPPORTED' });
+});

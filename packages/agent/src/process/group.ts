@@ -11,7 +11,7 @@ export interface Group {
 }
 
 /** Gives nothing where groups are turned off. */
-export function findGroup(env: NodeJS.ProcessEnv, isPrimaryWatched: boolean): Group | undefined {
+export function findGroup(env: NodeJS.ProcessEnv, hasPrimaryBackends: boolean): Group | undefined {
   const variables = new Variables('', env);
   const given = variables.read('VIBE_CLUSTER', (text) => {
     if (text !== 'true') return text;
@@ -23,7 +23,7 @@ export function findGroup(env: NodeJS.ProcessEnv, isPrimaryWatched: boolean): Gr
   const ofPm2 = nameUnderPm2(variables);
   const primary = isClusterWorker() ? process.ppid : process.pid;
   const name = (): string => ofPm2 ?? nameOfPrimary(primary);
-  if (isPrimaryWatched) return { name, role: 'follower' };
+  if (hasPrimaryBackends) return { name, role: 'follower' };
   return { name, role: ofPm2 === undefined && primary === process.pid ? 'primary' : 'candidate' };
 }
 

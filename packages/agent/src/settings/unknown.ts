@@ -2,7 +2,7 @@ import type { Part } from '../parts/part.js';
 
 const OWN = ['TAGS', 'CLUSTER'];
 /** The agents set these themselves. */
-const MARKERS = ['AGENT_PID', 'JMX_AGENT_PID'];
+const MARKERS = ['AGENT_PID', 'AGENT_BRIEFING', 'JMX_AGENT_PID'];
 
 /** Without `VIBE_`. */
 export function knownVariables(parts: readonly Part[]): string[] {

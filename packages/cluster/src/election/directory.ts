@@ -1,11 +1,7 @@
 import { createHash, randomBytes } from 'node:crypto';
-import { lstat, mkdir, readdir } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
+import { lstat, readdir } from 'node:fs/promises';
 import { join } from 'node:path';
-import { VibeError } from '@vibe/api';
-
-/** That of macOS. Linux allows four more, and both cut a longer path off in silence. */
-const LONGEST_SOCKET_PATH = 103;
+import { defaultDirectory, prepareDirectory } from '#internal/meeting';
 
 const FILE = /^[\da-f]{12}\.([\da-f]{8}\.sock|hub\.\d+)$/;
 
@@ -20,26 +16,13 @@ export class Directory {
   /** Groups share a directory, and a name may be too long for a socket or have any character. */
   readonly #prefix: string;
 
-  constructor(name: string, path = join(tmpdir(), `vibe-${process.geteuid?.()}`)) {
+  constructor(name: string, path = defaultDirectory()) {
     this.path = path;
     this.#prefix = `${createHash('sha256').update(name).digest('hex').slice(0, 12)}.`;
   }
 
-  /** Makes it if it is missing. Whoever can enter it can read and forge the group's figures, so it must be private. */
-  async prepare(): Promise<void> {
-    if (!process.geteuid) throw new VibeError('VIBE_UNSUPPORTED', 'A group needs Unix sockets, which Windows lacks');
-    if (Buffer.byteLength(this.newSocketPath()) > LONGEST_SOCKET_PATH) {
-      this.#refuse(`is too long a path for a socket, which may have ${LONGEST_SOCKET_PATH} bytes`);
-    }
-    const found = await lstat(this.path).catch(async () => {
-      await mkdir(this.path, { recursive: true, mode: 0o700 });
-      return lstat(this.path);
-    });
-    if (found.isSymbolicLink()) this.#refuse('is a symbolic link');
-    if (!found.isDirectory()) this.#refuse('is not a directory');
-    if (found.uid !== process.geteuid()) this.#refuse(`belongs to another user, with the id ${found.uid}`);
-    const mode = found.mode & 0o777;
-    if (mode !== 0o700) this.#refuse(`has the mode 0${mode.toString(8)} instead of 0700`);
+  prepare(): void {
+    prepareDirectory(this.path, 'withDirectory()');
   }
 
   newSocketPath(): string {
@@ -67,10 +50,5 @@ export class Directory {
     const paths = (await readdir(this.path)).filter((name) => FILE.test(name)).map((name) => join(this.path, name));
     const ages = await Promise.all(paths.map(async (path) => Date.now() - (await lstat(path)).mtimeMs));
     return paths.filter((_, i) => ages[i]! > 600_000);
-  }
-
-  #refuse(problem: string): never {
-    const message = `The directory ${this.path} ${problem}. Mend that, or name another with withDirectory()`;
-    throw new VibeError('VIBE_UNSAFE_DIRECTORY', message);
   }
 }

@@ -75,7 +75,7 @@ export class Office {
    */
   keep(): Promise<boolean> {
     const renew = async (): Promise<boolean> => {
-      await this.#directory.prepare();
+      this.#directory.prepare();
       await rm(this.#link!.path, { force: true });
       // The connections that it has stay open.
       this.#server.close();

@@ -109,7 +109,7 @@ export class Membership {
 
   async #findHub(): Promise<Socket | undefined> {
     if (this.hub) return dial(this.hub.address);
-    await this.#directory.prepare();
+    this.#directory.prepare();
     const socket = await dialAny(await this.#directory.links());
     if (socket || !this.#identity.canBeHub || this.#isOver) return socket;
     const office = await Office.claim(this.#directory);
