@@ -1,4 +1,4 @@
-// The directory in which the processes of a group meet.
+// Where the processes of a group meet.
 import { accessSync, constants, lstatSync, mkdirSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
@@ -8,6 +8,9 @@ import { VibeError } from '@vibe/api';
 const LONGEST_PATH = 76;
 /** A container whose file system is read-only can still write here. */
 const SHARED_MEMORY = '/dev/shm';
+
+/** With a backend's name after it, the path under which a worker sends that backend's `workerNotes`. */
+export const NOTES_PATH = 'cluster/workerNotes/';
 
 export function defaultDirectory(): string {
   const parent = [tmpdir(), SHARED_MEMORY].find(isWritableDirectory) ?? tmpdir();

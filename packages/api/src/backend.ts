@@ -1,6 +1,6 @@
 // `@vibe/api/backend`: what the authors of backends and integrations need, and applications do not.
 
-export { type ExportBacklog, isRecorded } from './backend/vibe-backend.js';
+export { type ExportBacklog, isRecorded, type WorkerNotes } from './backend/vibe-backend.js';
 export { BEFORE_FLUSH } from './exporting/before-flush.js';
 export { handOver } from './exporting/root-scope.js';
 export { counted } from './histograms/counted.js';

@@ -23,6 +23,7 @@ import { withLabel } from './exposition/labels.js';
 import { CONTENT_TYPES } from './exposition/syntax.js';
 import { Contribution } from './foreign/contribution.js';
 import { type MetricsRegistry, registryContributor } from './foreign/registries.js';
+import { Workers } from './foreign/workers.js';
 import { createHandler } from './http/handler.js';
 import { serve } from './http/server.js';
 import type { Handler } from './http/types.js';
@@ -51,6 +52,7 @@ export class Backend implements VibeBackend {
   readonly deliversAtExit = false;
   readonly contentType = CONTENT_TYPES.text;
   readonly handler: Handler;
+  readonly workerNotes: Workers | undefined;
   readonly #settings: Settings;
   readonly #registry: Registry;
   readonly #processMetrics: ProcessMetrics | undefined;
@@ -66,10 +68,10 @@ export class Backend implements VibeBackend {
     this.#processMetrics = settings.hasProcessMetrics ? new ProcessMetrics() : undefined;
     const registries = settings.registries.map((registry, i) => registryContributor(registry, i + 1));
     const contributors = this.#processMetrics ? [this.#processMetrics, ...registries] : registries;
-    this.#registry = new Registry(
-      settings.probeTimeout,
-      contributors.map((each) => new Contribution(each)),
-    );
+    const contributions = contributors.map((each) => new Contribution(each));
+    this.#registry = new Registry(settings.probeTimeout, contributions);
+    if (contributions.length > 0)
+      this.workerNotes = new Workers({ ...settings, contributions, processMetrics: this.#processMetrics });
     this.handler = createHandler(this.#registry, settings.hasNativeHistograms, () => this.#idleness?.reason);
   }
 
@@ -98,6 +100,7 @@ export class Backend implements VibeBackend {
   joinGroup(name: string): void {
     const reason = `This process is not the hub of the group ${name}, so it has no metrics. Serve them with withPort()`;
     if (!this.#hasStarted) this.#idleness = { code: 'VIBE_NOT_THE_HUB', reason };
+    if (this.workerNotes) this.#registry.contributions = [new Contribution(this.workerNotes)];
   }
 
   async start(): Promise<void> {

@@ -174,3 +174,37 @@ test("a real Prometheus takes the percentiles of all workers from the hub's nati
   await eventually(async () => expect(await valueOf('histogram_count(latency_seconds)')).toBe(1000));
   expect(Math.abs((await valueOf('histogram_quantile(0.9, latency_seconds)')) / 0.9 - 1)).toBeLessThan(0.03);
 });
+
+test("each worker's registries are served under its number until it leaves, and no other backend gets them", async () => {
+  const { member, errors } = setUp();
+  const memory = new MemoryBackend();
+  const serving = (n) => {
+    const text = `# TYPE jobs counter\njobs{worker="a",b="x,worker="} ${n}\n# TYPE wait histogram\nwait_bucket{le="+Inf"} ${n}\nlevel NaN`;
+    const builder = PrometheusBackend.builder().withRegistry({ metrics: () => text });
+    return builder.withRegistry({ metrics: () => 'jobs 9' }).build();
+  };
+  const backend = serving(1);
+  const hub = await member((builder) => builder.withBackend(backend).withBackend(memory));
+  const other = await member((builder) => builder.withBackend(serving(2)));
+  const lines = async () => (await backend.metrics()).match(/^(# TYPE )?(jobs|wait|level).*/gm);
+  await eventually(async () =>
+    expect(await lines()).toEqual([
+      '# TYPE jobs counter',
+      'jobs{b="x,worker=",user_worker="a",worker="0"} 1',
+      'jobs{b="x,worker=",user_worker="a",worker="1"} 2',
+      '# TYPE wait histogram',
+      'wait_bucket{le="+Inf",worker="0"} 1',
+      'wait_bucket{le="+Inf",worker="1"} 2',
+      '# TYPE level untyped',
+      'level{worker="0"} NaN',
+      'level{worker="1"} NaN',
+    ]),
+  );
+  await other.destroy();
+  await eventually(async () => expect(await lines()).toHaveLength(6));
+  await hub.flush();
+  expect(new Set(memory.samples.map(({ path }) => path))).toEqual(new Set(['cluster/workers']));
+  expect(errors.map(({ message }) => message)).toEqual(
+    Array(2).fill(expect.stringMatching(/^Registry 2 .* already: jobs$/)),
+  );
+});

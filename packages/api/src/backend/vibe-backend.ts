@@ -34,6 +34,14 @@ export interface ExportBacklog {
   catchUpNow(): void;
 }
 
+/** What a backend learns of its process other than by exports. A group carries it from every worker to the hub. */
+export interface WorkerNotes {
+  /** Is sampled in every worker, though the backend is started only in the hub. It may give 4 MiB. */
+  readonly probe: SampledProbe<string>;
+  /** Called in the hub for each worker, with its number and a probe of its latest text. */
+  accept(worker: string, latest: Probe<Value>): BackendHandle;
+}
+
 /**
  * Takes exports to the outside. It implements the kinds that it cares about, and never sees a family, only
  * its members. What a method throws or rejects with is reported. To send on an interval, extend `PushBackend`.
@@ -55,6 +63,8 @@ export interface VibeBackend {
   acceptTags?(tags: Target['tags']): void;
   /** Says that it serves a group of processes. It is started in only one, so it must not tag series with its own. */
   joinGroup?(name: string): void;
+  /** A backend that has these needs a `name`. */
+  readonly workerNotes?: WorkerNotes;
   /** Called by `build()`. Exports may arrive before it settles. */
   start?(): void | Promise<void>;
   /** What `ready()` waits for after `start`, but a flush does not. */

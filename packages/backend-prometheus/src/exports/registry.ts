@@ -22,6 +22,8 @@ export interface Patience {
 /** All that is exported, in the order in which it came. */
 export class Registry {
   backlog: ExportBacklog | undefined;
+  /** They come after the exports, which so keep their names. */
+  contributions: readonly Contribution[];
   /** The milliseconds that the last scrape took to write, once its probes had answered. */
   writingTook = 0;
   readonly #groups = new Set<AnyGroup>();
@@ -30,11 +32,9 @@ export class Registry {
     { readonly group: AnyGroup; readonly type: MetricType; readonly unit?: string }[]
   >();
   readonly #probeTimeout: number;
-  readonly #contributions: readonly Contribution[];
 
-  /** The contributions come after the exports, which so keep their names. */
   constructor(probeTimeout: number, contributions: readonly Contribution[]) {
-    this.#contributions = contributions;
+    this.contributions = contributions;
     this.#probeTimeout = probeTimeout;
   }
 
@@ -63,7 +63,7 @@ export class Registry {
       if ('complete' in part) answers.push(part.complete);
       parts.push(part);
     }
-    for (const contribution of this.#contributions) {
+    for (const contribution of this.contributions) {
       const part = contribution.ask(this.#probeTimeout);
       answers.push(part.complete);
       parts.push(part);

@@ -13,6 +13,16 @@ interface Question {
   families?: ForeignFamily[];
 }
 
+/** Says whether the family's name was free. */
+type Taker = (family: ForeignFamily) => unknown;
+
+interface Answer {
+  readonly complete: Promise<unknown>;
+  /** Gives what has come so far, and reports what has not. */
+  readonly handOut: (take: Taker) => Promise<void>;
+  writeTo(scrape: Scrape, slice: TimeSlice): Promise<void>;
+}
+
 /** Keeps a contributor that fails, hangs or takes another's names from spoiling the rest of a scrape. */
 export class Contribution {
   readonly #contributor: Contributor;
@@ -26,13 +36,14 @@ export class Contribution {
   }
 
   /** A question that has had the whole `timeout` already is not waited for again. */
-  ask(timeout: number): { complete: Promise<unknown>; writeTo(scrape: Scrape, slice: TimeSlice): Promise<void> } {
+  ask(timeout: number): Answer {
     const question = (this.#open ??= this.#newQuestion());
     // A timer can be a little early.
     const isOverdue = performance.now() - question.askedAt > timeout - 2;
     return {
       complete: isOverdue ? Promise.resolve() : question.complete,
-      writeTo: (scrape, slice) => this.#write(question, scrape, slice),
+      handOut: (take) => this.#handOut(question, take),
+      writeTo: (scrape, slice) => this.#handOut(question, (family) => write(family, scrape, slice)),
     };
   }
 
@@ -48,18 +59,13 @@ export class Contribution {
     return question;
   }
 
-  async #write({ families, problems: earlier }: Question, scrape: Scrape, slice: TimeSlice): Promise<void> {
+  async #handOut({ families, problems: earlier }: Question, take: Taker): Promise<void> {
     const problems = [...earlier];
     const taken: string[] = [];
     if (!families)
       problems.push(new VibeError('VIBE_TIMEOUT', 'no answer in time, so scrapes leave it out until it answers'));
-    for (const { name, type, help, samples } of families ?? []) {
-      if (samples.length === 0) continue;
-      const section = scrape.newSection({ name, type, help, unit: '', mayRepeat: false });
-      if (!section) taken.push(name);
-      else if (scrape.messages) await writeMessages(scrape.messages, section.metric, samples, slice);
-      else await writeLines(section, samples, slice);
-    }
+    for (const family of families ?? [])
+      if (family.samples.length > 0 && !(await take(family))) taken.push(family.name);
     if (taken.length > 0) {
       const names =
         taken.length > 3 ? `${taken.slice(0, 3).join(', ')} and ${taken.length - 3} more` : taken.join(', ');
@@ -77,6 +83,15 @@ export class Contribution {
       this.#known.add(message);
     }
   }
+}
+
+async function write({ name, type, help, samples }: ForeignFamily, scrape: Scrape, slice: TimeSlice): Promise<boolean> {
+  const section = scrape.newSection({ name, type, help, unit: '', mayRepeat: false });
+  if (!section) return false;
+  await (scrape.messages
+    ? writeMessages(scrape.messages, section.metric, samples, slice)
+    : writeLines(section, samples, slice));
+  return true;
 }
 
 async function writeLines(

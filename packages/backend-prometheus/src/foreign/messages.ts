@@ -6,7 +6,7 @@ import { FORMS, type MessageWriter } from '../protobuf/message-writer.js';
 import type { ForeignSample } from './family.js';
 import { toNumber } from './parse.js';
 
-const LABEL = /(\w+)="([^"\\]*(?:\\.[^"\\]*)*)"/gs;
+export const LABEL = /(\w+)="([^"\\]*(?:\\.[^"\\]*)*)"/gs;
 
 /** The lines of one series of a histogram or a summary, which are one message. */
 interface Distribution {

@@ -1,4 +1,5 @@
-import { reportError, TimeSlice, VibeError } from '@vibe/api';
+import { reportError, TimeSlice, type Vibe, VibeError } from '@vibe/api';
+import { NOTES_PATH } from '#internal/meeting';
 import { type Definition, type Ending, expect, keyOf } from '../protocol/messages.js';
 import { type CombineRule, RULES } from '../settings.js';
 import type { Aggregate, Share } from './aggregates/aggregate.js';
@@ -30,6 +31,7 @@ export interface Holding {
 /** The group's series, by path and tags. */
 export class Catalog {
   readonly #group: Group;
+  readonly #notes: Vibe;
   readonly #rules: ReadonlyMap<string, CombineRule>;
   /** The first variant of each is the one that is exported. */
   readonly #variants = new Map<string, Variant[]>();
@@ -38,8 +40,9 @@ export class Catalog {
   readonly #reportedPaths = new Set<string>();
   #ticks = 0;
 
-  constructor(group: Group, rules: ReadonlyMap<string, CombineRule>) {
+  constructor(group: Group, notes: Vibe, rules: ReadonlyMap<string, CombineRule>) {
     this.#group = group;
+    this.#notes = notes;
     this.#rules = rules;
   }
 
@@ -82,8 +85,8 @@ export class Catalog {
   }
 
   #create(definition: Definition, key: string): Aggregate {
-    const { vibe } = this.#group;
-    const { kind } = definition;
+    const { kind, path } = definition;
+    const vibe = path.startsWith(NOTES_PATH) ? this.#notes : this.#group.vibe;
     if (kind === 'counter') return new CounterAggregate(vibe, definition);
     if (kind === 'total') return new TotalAggregate(vibe, definition);
     if (kind === 'histogram') return new HistogramAggregate(vibe, definition);

@@ -7,6 +7,7 @@ import type { Settings } from '../settings.js';
 import { Announcements } from './announcements.js';
 import { Catalog, LINGER_TICKS } from './catalog.js';
 import { held } from './held-backend.js';
+import { vibeForNotes } from './notes.js';
 import { Roster, TICK_MS, type Worker } from './roster.js';
 import { type Host, Session } from './session.js';
 import { Turnstile } from './turnstile.js';
@@ -22,6 +23,7 @@ export class Hub implements Host {
   isLeaving = false;
   readonly #office: Office;
   readonly #vibe: Vibe;
+  readonly #notes: Vibe;
   readonly #announcements = new Announcements((news) => this.#tellAll(news));
   readonly #sessions = new Set<Session>();
   readonly #reported = new Set<string>();
@@ -35,7 +37,9 @@ export class Hub implements Host {
     this.#office = office;
     this.#announcements.isOnHold = office.hasPredecessor;
     this.#vibe = backends.reduce((builder, backend) => builder.withBackend(held(backend)), Vibe.builder()).build();
-    this.catalog = new Catalog({ vibe: this.#vibe, roster: this.roster, announcements: this.#announcements }, rules);
+    this.#notes = vibeForNotes(backends);
+    const group = { vibe: this.#vibe, roster: this.roster, announcements: this.#announcements };
+    this.catalog = new Catalog(group, this.#notes, rules);
     this.#vibe
       .export(() => this.#countWorkers())
       .at('cluster', 'workers')
@@ -89,6 +93,7 @@ export class Hub implements Host {
     this.isLeaving = true;
     for (const session of this.#sessions) session.announceLeaving();
     await this.#vibe.destroy();
+    await this.#notes.destroy();
     const hasOthers = this.roster.seats.some(({ id }) => id !== ownId);
     await this.#office.close(hasOthers);
     for (const session of this.#sessions) session.close();

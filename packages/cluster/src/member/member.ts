@@ -16,6 +16,7 @@ import {
   VibeError,
 } from '@vibe/api';
 import { after, counted, type Flush, handOver, inBackground, isRecorded } from '@vibe/api/backend';
+import { NOTES_PATH } from '#internal/meeting';
 import { type Definition, type Kind, SILENT_AFTER_MS } from '../protocol/messages.js';
 import type { Settings } from '../settings.js';
 import { Allowance, CheckSeries, EventSeries } from './event-series.js';
@@ -44,6 +45,7 @@ export class Member implements VibeBackend {
   readonly #lookouts = new Set<() => void>();
   #settings: Settings;
   #membership: Membership | undefined;
+  #notes: BackendHandle[] = [];
   #isSendPlanned = false;
   #leavesOutThePast = false;
   #cancelBeat: (() => void) | undefined;
@@ -81,6 +83,12 @@ export class Member implements VibeBackend {
 
   start(): void {
     this.#membership = new Membership(this.#settings, this.name, this.#outbox);
+    this.#notes = this.#settings.backends.flatMap(({ name, workerNotes }) => {
+      const path = NOTES_PATH + name;
+      return workerNotes
+        ? this.exportSampledProbe({ path, segments: path.split('/'), tags: {} }, workerNotes.probe)
+        : [];
+    });
     this.#beat();
     this.#planCount(this.#settings.interval);
   }
@@ -155,6 +163,7 @@ export class Member implements VibeBackend {
     const deadline = performance.now() + timeLeft;
     this.#cancelCount?.();
     this.#cancelCount = undefined;
+    for (const notes of this.#notes.splice(0)) notes.release({ cause: 'destroy', skipChecks: true });
     await this.#sampling.close();
     if (membership && !(await membership.drain(deadline - performance.now()))) {
       this.#report('VIBE_DATA_LOST', 'no hub took the last values in time, so they are lost');
