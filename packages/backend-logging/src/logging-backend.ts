@@ -12,9 +12,10 @@ import {
   type VibeEvent,
   type Writer,
 } from '@vibe/api';
-import { toSeverity, toStandardError, Variables } from '#internal/environment';
+import { toChoice, toSeverity, toStandardError, Variables } from '#internal/environment';
 import type { Fields } from './entry.js';
 import { withFixedTypes } from './fixed-types.js';
+import { jsonLines } from './json-lines.js';
 import { isError, toLoggable } from './loggable.js';
 import { type Logger, type Output, outputTo } from './loggers.js';
 import { eventText, labelOf, valueText } from './text.js';
@@ -22,7 +23,7 @@ import { eventText, labelOf, valueText } from './text.js';
 export interface LoggingBackendBuilder {
   /**
    * With `VIBE_LOG` set, logs nothing below that severity, and writes to standard error unless it is given a logger.
-   * A sample counts as `INFO`.
+   * A sample counts as `INFO`. `VIBE_LOG_FORMAT=json` makes those lines like pino's.
    */
   withEnvironment(env?: NodeJS.ProcessEnv): this;
   logSamples(): this;
@@ -61,12 +62,12 @@ export class LoggingBackend extends PushBackend {
     };
     const builder: LoggingBackendBuilder = {
       withEnvironment(env = process.env) {
-        const leastSeverity = new Variables('VIBE_', env).read('LOG', toSeverity);
+        const variables = new Variables('VIBE_', env);
+        const leastSeverity = variables.read('LOG', toSeverity);
         if (!leastSeverity) return builder;
-        return set({
-          leastSeverity,
-          ...(settings.output === byDefault && { output: outputTo({ info: toStandardError }) }),
-        });
+        const isJson = variables.read('LOG_FORMAT', (text) => toChoice(text, ['text', 'json'])) === 'json';
+        const output = isJson ? jsonLines : outputTo({ info: toStandardError });
+        return set({ leastSeverity, ...(settings.output === byDefault && { output }) });
       },
       logSamples: () => set({ samples: true }),
       logEvents: () => set({ events: true }),
