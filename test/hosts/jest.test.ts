@@ -21,7 +21,7 @@ test.each([29, 30])('Jest %i uses every package, under jsdom and with fake timer
   project.writeRecipe(['orders.test.js']);
   project.write(
     'entries.test.js',
-    `// An agent prints its address once the test is over.
+    `// The JMX agent prints its address once the test is over.
     console.error = () => {};
     test.each(${JSON.stringify(specifiers)})('%s loads', (name) => void require(name));`,
   );
@@ -47,6 +47,7 @@ test.each([29, 30])('Jest %i uses every package, under jsdom and with fake timer
     VIBE_JMX_PORT: 'false',
     VIBE_JMX_HTTP_PORT: '0',
   });
+  expect(stderr, 'the agent stands down').not.toMatch(/Vibe: .*(console|Prometheus)/);
   expect(JSON.parse(readFileSync(join(project.folder, 'result.json'), 'utf8')), stderr).toMatchObject({
     success: true,
     numPassedTestSuites: projects.length * (Object.keys(USES).length + 3),

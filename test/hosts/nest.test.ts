@@ -1,6 +1,7 @@
 import { expect, onTestFinished, test, vi } from 'vitest';
 import { startNode } from '../support/child.js';
 import { hostTool, projectWithEverything } from '../support/installs.js';
+import { startOtlpReceiver } from '../support/otlp.js';
 
 const MAIN = `
   import { Injectable, Module } from '@nestjs/common';
@@ -29,7 +30,7 @@ const MAIN = `
     console.log(await app.getUrl());
   });`;
 
-test('the NestJS recipe injects the Vibe, and on SIGTERM delivers the last values and no alert', async () => {
+test('the NestJS recipe injects the Vibe, and on SIGTERM delivers the last values and no alert, and ends by the signal', async () => {
   using project = await projectWithEverything();
   project.writeRecipe(['monitoring.module.ts', 'orders.controller.ts']);
   project.write('main.ts', MAIN);
@@ -43,14 +44,21 @@ test('the NestJS recipe injects the Vibe, and on SIGTERM delivers the last value
     'main.ts',
   );
 
-  const { child, output, exited } = startNode(['main.js'], { cwd: project.folder, timeout: 120_000 });
+  const { url: endpoint, points, records, stop } = await startOtlpReceiver();
+  onTestFinished(stop);
+  const env = { OTEL_EXPORTER_OTLP_ENDPOINT: endpoint };
+  const { child, output, exited } = startNode(['--import', '@vibe/agent', 'main.js'], {
+    cwd: project.folder,
+    env,
+    timeout: 120_000,
+  });
   onTestFinished(() => void child.kill('SIGKILL'));
   const url = await vi.waitFor(() => /^http:.*/m.exec(output.stdout)[0], 60_000);
   for (let i = 0; i < 3; i++) expect(await (await fetch(`${url}/orders`, { method: 'POST' })).text()).toBe('Thanks');
   child.kill('SIGTERM');
 
-  const { stdout, stderr } = await exited;
-  expect(stdout).toMatch(/orders\/placed +3\n/);
-  expect(stdout).toMatch(/OrdersController#place.* samples=[1-3]\b/);
-  expect(stdout + stderr).not.toMatch(/ERROR|Warning/);
+  expect(await exited).toMatchObject({ signal: 'SIGTERM', stderr: 'Vibe: pushing by OTLP\n' });
+  expect(points('orders.placed').at(-1).value).toBe(3);
+  expect(points('measure').at(-1).count).toBe(3);
+  expect(records()).toEqual([]);
 });

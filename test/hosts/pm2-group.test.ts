@@ -35,7 +35,7 @@ const textAt = (port, path = '/') =>
 /** The manual's recipe, as an application of this name. */
 async function startApp(name) {
   const [port, metrics] = [await freePort(), await freePort()];
-  project.writeRecipe(['ecosystem.config.js', 'shop.js'], { 3000: port, 9464: metrics });
+  project.writeRecipe(['ecosystem.config.js', 'shop.js'], { 3000: port, 9464: metrics, 9465: 0 });
   const textOf = (file) => readFileSync(join(project.folder, file), 'utf8');
   project.write(`${name}.cjs`, textOf('shop.js'));
   project.write(`${name}.config.cjs`, textOf('ecosystem.config.js').replace('shop.js', `${name}.cjs`));

@@ -39,7 +39,7 @@ function watch(env: NodeJS.ProcessEnv, primary: Briefing | undefined): Vibe {
   const joining = group && group.role !== 'primary' ? attempt(ALONE, () => builderFor(group)) : undefined;
   const isFollower = joining && group?.role === 'follower';
   const context: Context = { env, variables, retriesDefaultPorts: joining !== undefined, made: new Map() };
-  makeParts(isFollower ? chosen.filter((part) => part.isSource) : chosen, context);
+  makeParts(isFollower ? chosen.flatMap(asFollower) : chosen, context);
   const backends = adoptAll(context);
 
   const builder = Vibe.builder();
@@ -52,17 +52,22 @@ function watch(env: NodeJS.ProcessEnv, primary: Briefing | undefined): Vibe {
   for (const [part, running] of context.made) attempt(`${part.title} is off`, () => running.attach?.(vibe));
 
   const pushes = joining !== undefined || [...context.made.keys()].some((part) => part.pushes);
-  if (pushes) flushOnSignals(() => vibe.flush());
+  if (pushes) flushOnSignals(vibe);
   if (group?.role !== 'primary') return vibe;
   atFirstFork(() =>
     attempt(ALONE, () => {
       const member = holding(builderFor(group), backends);
       // A failure to join has been reported already.
       member.takeOver(vibe, { fromZero: pushes }).catch(() => {});
-      if (!pushes) flushOnSignals(() => vibe.flush());
+      if (!pushes) flushOnSignals(vibe);
     }),
   );
   return vibe;
+}
+
+function asFollower(part: Part): Part | [] {
+  if (part.isSource) return part;
+  return part.follow ? { ...part, create: (context) => part.follow!(context) } : [];
 }
 
 function makeParts(parts: readonly Part[], context: Context): void {

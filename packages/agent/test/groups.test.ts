@@ -152,3 +152,19 @@ test("PM2's home and namespace keep applications of one name apart", () => {
   const nameOf = (env) => findGroup({ pm_id: '0', name: 'shop', PM2_HOME: '/a', ...env }, false).name();
   expect(new Set([{}, { pm_id: '1' }, { namespace: 'test' }, { PM2_HOME: '/b' }].map(nameOf)).size).toBe(3);
 });
+
+test("the hub serves every worker's own prom-client, and its process metrics", async () => {
+  const source = `const cluster = require('node:cluster');
+    const orders = new (require('prom-client').Counter)({ name: 'orders', help: 'Orders' });
+    if (cluster.isPrimary) for (const ORDERS of [3, 4]) cluster.fork({ ORDERS });
+    else orders.inc(Number(process.env.ORDERS));`;
+  const env = { VIBE_PROMETHEUS_REGISTRY: 'prom-client', VIBE_PROMETHEUS_PROCESS_METRICS: 'true', TMPDIR };
+  const program = run([...AGENT, file(source, 'cjs')], { ...FREE_PORTS, ...env });
+  const metrics = await program.address('Prometheus');
+  await eventually(async () => {
+    const text = await textAt(metrics);
+    expect(valuesIn(text, 'orders').sort()).toEqual([0, 3, 4]);
+    expect(text.match(/(?<=^process_cpu_seconds_total{)[^}]*/gm).sort()).toEqual([0, 1, 2].map((n) => `worker="${n}"`));
+  });
+  expect(program.output.stderr.split('\n')).toHaveLength(2);
+});

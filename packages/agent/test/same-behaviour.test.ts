@@ -124,6 +124,16 @@ describe('where something is pushed', () => {
     expect(received.text).toContain('node/uptime');
   });
 
+  test.each([
+    ['destroy()', `require('@vibe/agent').vibe.destroy().then(raise)`],
+    ['its exit', `process.on('exit', raise)`],
+  ])('a signal that the program raises again after %s ends it', async (_, last) => {
+    const { env } = await startReceiver();
+    const source = `const raise = () => process.kill(process.pid, 'SIGTERM');
+      process.once('SIGTERM', () => { clearInterval(work); ${last}; })`;
+    expect(await signalled(source, 'SIGTERM', AGENT, env)).toMatchObject({ signal: 'SIGTERM' });
+  });
+
   test('a server that never answers does not keep the signal from ending the program', async () => {
     const { env } = await startReceiver({ answers: false });
     const tooLate = `process.stdin.on('data', () => setTimeout(() => console.log('still here'), 3000))`;

@@ -1,4 +1,5 @@
 import { once } from 'node:events';
+import { request } from 'node:https';
 import { readFileSync } from 'node:fs';
 import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
@@ -181,6 +182,19 @@ test("VIBE_PROMETHEUS_PROCESS_METRICS adds prom-client's default series", async 
   expect(await (await fetch(await app.address('Prometheus'))).text()).toMatch(/^process_cpu_seconds_total \d/m);
 });
 
+test.each([
+  ['prom-client', /^theirs 7$/m, /^Vibe: Prometheus on .*\n$/],
+  ['no-such-client', /^node_uptime/m, /names no-such-client, which cannot be loaded from/],
+  ['node:os', /^node_uptime/m, /names node:os, which exports no register/],
+])('VIBE_PROMETHEUS_REGISTRY=%s is served, or reported', async (name, served, said) => {
+  const source = `import { Gauge } from 'prom-client'; new Gauge({ name: 'theirs', help: 'Theirs' }).set(7);
+    console.log('up'); process.stdin.resume();`;
+  const app = run([...AGENT, file(source)], prefixed({ PROMETHEUS_PORT: '0', PROMETHEUS_REGISTRY: name }));
+  await app.printed(/up/);
+  expect(await (await fetch(await app.address('Prometheus'))).text()).toMatch(served);
+  await app.said(said);
+});
+
 test.each([{ JMX_USER: 'ops' }, { JMX_PASSWORD: SECRET }, { JMX_ANONYMOUS: 'true' }, { JMX_HOST: '0.0.0.0' }])(
   'a login that cannot be set up, %j, opens neither JMX nor the console',
   async (variables) => {
@@ -211,4 +225,23 @@ test('events are mailed and logged from the severities that the variables give',
   const { code, stdout, stderr } = await run([file(source)], env).exited;
   expect([code, stdout, stderr.match(/one of \w+/g)]).toEqual([0, '', ['one of INFO', 'one of WARN']]);
   expect(smtp.mails.map(({ subject }) => subject)).toEqual(['WARN event for orders']);
+});
+
+test("VIBE_LOG_FORMAT=json writes lines like pino's, whatever the data", async () => {
+  const source = `import { Events } from '@vibe/api'; import { vibe } from '@vibe/agent';
+    const events = vibe.export(Events.builder().build()).at('orders').done().get();
+    const order = { id: 7n }; order.self = order;
+    events.register(order, 'WARN');
+    events.register(new Error('two\\nlines'), 'CRITICAL');`;
+  const env = prefixed({ LOG: 'warn', LOG_FORMAT: 'json', CONSOLE_PORT: 'false', PROMETHEUS_PORT: 'false' });
+  const { stderr } = await run([file(source)], env).exited;
+  expect(
+    stderr
+      .trim()
+      .split('\n')
+      .map((line) => JSON.parse(line)),
+  ).toMatchObject([
+    { level: 40, time: expect.any(Number), path: 'orders', data: { id: '7' }, msg: 'orders' },
+    { level: 60, err: { type: 'Error', message: 'two\nlines' } },
+  ]);
 });

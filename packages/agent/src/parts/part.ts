@@ -23,6 +23,8 @@ export interface Part {
   readonly needs?: Part;
   /** Throws what is wrong. */
   create(context: Context): Running;
+  /** For a backend, what it does in a worker whose primary runs it. */
+  follow?(context: Context): Running;
 }
 
 export interface Context {

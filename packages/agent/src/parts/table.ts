@@ -5,27 +5,7 @@ import { PROFILES, WATCHDOG } from './diagnostics.js';
 import { CONSOLE, JMX } from './management.js';
 import { OTLP } from './otlp.js';
 import type { Part } from './part.js';
-
-const PROMETHEUS: Part = {
-  title: 'Prometheus',
-  namedBy: ['PROMETHEUS_PORT'],
-  variables: ['PROMETHEUS_HOST', 'PROMETHEUS_PROCESS_METRICS', 'PROMETHEUS_NATIVE_HISTOGRAMS'],
-  isDefault: true,
-  replacesDefaults: true,
-  create({ env, variables, retriesDefaultPorts: retry }) {
-    const { PrometheusBackend } = load('@vibe/backend-prometheus');
-    const backend = PrometheusBackend.builder().withPort(9464, { retry }).withEnvironment(env).build();
-    const host = variables.read('PROMETHEUS_HOST', (host) => (host.includes(':') ? `[${host}]` : host));
-    const opensWith = host ? undefined : 'VIBE_PROMETHEUS_HOST';
-    return {
-      backends: [backend],
-      places: () =>
-        backend.port
-          ? [{ text: `Prometheus on http://${host ?? '127.0.0.1'}:${backend.port}/metrics`, opensWith }]
-          : [],
-    };
-  },
-};
+import { PROMETHEUS } from './prometheus.js';
 
 const INFLUXDB: Part = {
   title: 'InfluxDB',
@@ -56,7 +36,7 @@ const MAIL: Part = {
 const LOG: Part = {
   title: 'The log',
   namedBy: ['LOG'],
-  variables: [],
+  variables: ['LOG_FORMAT'],
   create: ({ env }) => ({
     backends: [load('@vibe/backend-logging').LoggingBackend.builder().withEnvironment(env).build()],
   }),

@@ -1,8 +1,9 @@
-/** Packages whose commands start the program, or run beside it. `NODE_OPTIONS` reaches them too. */
+/** Packages whose commands start the program, run beside it, or load it in tests. `NODE_OPTIONS` reaches them too. */
 const PACKAGES = [
   ...['npm', 'yarn', '@yarnpkg/cli-dist', 'pnpm', 'corepack', 'lerna', 'nx', 'turbo'],
   ...['pm2', 'forever', 'nodemon', 'tsx', 'ts-node-dev', 'node-dev', 'tsc-watch', 'typescript', '@nestjs/cli'],
   ...['cross-env', 'env-cmd', 'dotenv-cli', '@dotenvx/dotenvx', 'concurrently', 'npm-run-all', 'npm-run-all2'],
+  ...['jest', 'jest-cli', 'jest-worker', 'vitest', 'tinypool', 'mocha', 'ava'],
 ];
 /** Package managers are also installed outside `node_modules`. */
 const MANAGER = /\/(?:bin|dist|releases)\/(?:np[mx]-cli|yarn(?:pkg|-[^/]+)?|pnp[mx]|corepack)\.[cm]?js$/;

@@ -1,3 +1,4 @@
+import type { Vibe } from '@vibe/api';
 import { after, settlesWithin } from '@vibe/api/backend';
 
 const SIGNALS = ['SIGTERM', 'SIGINT'] as const;
@@ -7,30 +8,31 @@ const LONGEST_FLUSH_MS = 1000;
 const ARRIVAL_MS = 100;
 
 /** Flushes at SIGTERM and SIGINT, and leaves it to the application, or else to the signal, when the process ends. */
-export function flushOnSignals(flush: () => Promise<void>): void {
+export function flushOnSignals(vibe: Vibe): void {
   let isEnding = false;
+  let hasStopped = false;
 
   function onSignal(signal: NodeJS.Signals, number?: number): void {
     // Without its number it is the application's own `process.emit()`, which ends nothing.
-    if (number === undefined) return void flush();
+    if (number === undefined) return void vibe.flush();
     // npm passes on the signal that the terminal has sent already.
     if (isEnding) return;
     if (process.listenerCount(signal) > 1 + signalExitListeners()) {
       // Some handlers end the process only if they are the last, so they must not find this one.
       process.off(signal, onSignal);
-      process.nextTick(() => process.prependListener(signal, onSignal));
-      return void flush();
+      process.nextTick(() => hasStopped || process.prependListener(signal, onSignal));
+      return void vibe.flush();
     }
     isEnding = true;
     const raise = (): void => {
-      process.off('exit', raise).off('newListener', stayFirst);
-      for (const each of SIGNALS) process.off(each, onSignal);
+      process.off('exit', raise);
+      stop();
       after(ARRIVAL_MS, () => {}, { keepAlive: true });
       process.kill(process.pid, signal);
     };
     // The program runs on meanwhile, and must not get to end as if there had been no signal.
     process.prependListener('exit', raise);
-    void settlesWithin(flush(), LONGEST_FLUSH_MS, true).then(raise);
+    void settlesWithin(vibe.flush(), LONGEST_FLUSH_MS, true).then(raise);
   }
 
   /** A `once` listener that ran before ours would be gone, and the application would seem to have no handler. */
@@ -43,8 +45,17 @@ export function flushOnSignals(flush: () => Promise<void>): void {
     });
   }
 
+  /** A signal that the program raises as its last act, as NestJS does, would wait for a listener that never runs. */
+  function stop(): void {
+    hasStopped = true;
+    process.off('newListener', stayFirst).off('exit', stop);
+    for (const signal of SIGNALS) process.off(signal, onSignal);
+  }
+
   for (const signal of SIGNALS) process.prependListener(signal, onSignal);
-  process.on('newListener', stayFirst);
+  process.on('newListener', stayFirst).prependListener('exit', stop);
+  const destroy = vibe.destroy.bind(vibe);
+  vibe.destroy = (options?: { skipChecks?: boolean }) => destroy(options).finally(stop);
 }
 
 /**

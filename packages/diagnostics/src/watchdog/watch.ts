@@ -36,6 +36,7 @@ export class Watch {
   readonly #timer: NodeJS.Timeout;
   /** By beat, for the blocks that have ended and are not yet told. */
   readonly #untold = new Map<number, Sighting | undefined>();
+  readonly #onBeforeExit = (): void => void this.settle();
   #telling: Promise<unknown> | undefined;
   #lookout: Lookout | undefined;
   #beat = 0;
@@ -55,17 +56,17 @@ export class Watch {
     }
     this.#last = read();
     this.#timer = setInterval(this.onWatchdogBeat.bind(this), periodOf(timing)).unref();
-    process.on('beforeExit', this.settle);
+    process.on('beforeExit', this.#onBeforeExit);
   }
 
   /** Tells of a block that has only just ended, as the process may not live to the next beat. */
-  readonly settle = (): Promise<unknown> | undefined => {
+  settle(): Promise<unknown> | undefined {
     if (now() - this.#last.time >= this.#timing.threshold) this.onWatchdogBeat();
     return this.#untold.size > 0 ? this.#telling : undefined;
-  };
+  }
 
   stop(): void {
-    process.off('beforeExit', this.settle);
+    process.off('beforeExit', this.#onBeforeExit);
     clearInterval(this.#timer);
     this.#pauses.stop();
     this.#lookout?.stop();
