@@ -9,7 +9,7 @@ const pages = [
   'README.md',
   ...docs.map((name) => `docs/${name}`),
   ...PACKAGES.map((name) => `packages/${name}/README.md`),
-  ...['bench', 'examples/shop', 'test'].map((folder) => `${folder}/README.md`),
+  ...['bench', 'examples/shop', 'examples/quotes', 'test'].map((folder) => `${folder}/README.md`),
 ];
 
 const textOf = (page) => readFileSync(join(repository, page), 'utf8');
