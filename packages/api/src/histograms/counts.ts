@@ -63,10 +63,8 @@ export class Counts {
       if (list.length > 0) other.addEach(list, list.length, list[0]!, list.at(-1)!);
       return;
     }
-    const array = this.#array;
-    const offset = this.#offset;
-    other.#cover(offset, offset + array.length - 1);
-    for (let i = 0; i < array.length; i++) if (array[i] !== 0) other.#increase(offset + i, array[i]!);
+    if (other.#list?.length === 0) other.#copy(this);
+    else other.#addSpan(this.#offset, this.#array);
   }
 
   /** Keeps the memory, for values that are likely to be much the same. */
@@ -98,6 +96,24 @@ export class Counts {
       cells.push(this.#offset + next - 1);
     }
     return cells;
+  }
+
+  #copy(source: Counts): void {
+    this.#list = undefined;
+    this.#array = source.#array.slice();
+    this.#offset = source.#offset;
+    this.#width = source.#width;
+  }
+
+  #addSpan(firstCell: number, counts: CountArray): void {
+    this.#cover(firstCell, firstCell + counts.length - 1);
+    const array = this.#array;
+    const shift = firstCell - this.#offset;
+    const { limit } = this.#width;
+    let i = 0;
+    // Adding zeros too is quicker than a test that the processor cannot predict.
+    for (let sum; i < counts.length && (sum = array[i + shift]! + counts[i]!) <= limit; i++) array[i + shift] = sum;
+    for (; i < counts.length; i++) this.#increase(firstCell + i, counts[i]!);
   }
 
   #increase(cell: number, count: number): void {

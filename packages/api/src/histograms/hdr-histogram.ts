@@ -161,11 +161,11 @@ export class HdrHistogram {
 
   #drain(): void {
     const inbox = this.#readers?.inbox;
-    if (inbox?.samples) {
-      this.#handOut(inbox);
-      inbox.clear();
-    }
-    if (this.#pendingCount > 0) this.#handOut(this.#takeBatch());
+    const batch = this.#pendingCount > 0 ? this.#takeBatch() : undefined;
+    if (!inbox?.samples) return batch && this.#handOut(batch);
+    batch?.addTo(inbox);
+    this.#handOut(inbox);
+    inbox.clear();
   }
 
   #handOut(values: Values): void {
