@@ -12,7 +12,7 @@ import { repeatUntil } from './troubles.js';
 const LOST_AT_A_KILL_MS = 1500;
 
 /** Gives the id of the process that answered, if one did. */
-const request = (port, path) =>
+const request = (port, path, onTimeout) =>
   new Promise((resolve) => {
     const read = (response) =>
       response.toArray().then(
@@ -20,7 +20,7 @@ const request = (port, path) =>
         () => resolve(undefined),
       );
     get({ host: '127.0.0.1', port, path, agent: false, timeout: 20_000 }, read)
-      .on('timeout', () => resolve(undefined))
+      .on('timeout', () => resolve(void onTimeout()))
       .on('error', () => resolve(undefined));
   });
 
@@ -63,9 +63,9 @@ test(
     onTestFinished(() => prometheus.stop());
 
     const endsAt = Date.now() + MINUTES * 60_000;
-    const load = { answered: 0, unanswered: 0, mayBeLost: 0, latest: [] };
+    const load = { answered: 0, unanswered: 0, stranded: 0, mayBeLost: 0, latest: [] };
     async function send(path = '/') {
-      const pid = await request(port, path);
+      const pid = await request(port, path, () => load.stranded++);
       load[pid ? 'answered' : 'unanswered']++;
       if (load.latest.push({ pid, at: Date.now() }) > 1000) load.latest.shift();
     }
@@ -76,13 +76,18 @@ test(
       await sleep(10_000);
       await service.ask('reload');
     }
+    // Node's primary never closes a connection that it was handing to a worker as that was killed.
+    async function usage() {
+      const { hub, worker } = await service.ask('usage');
+      return { worker, hub: { ...hub, handles: hub.handles - load.stranded } };
+    }
     async function outage() {
       otlp.isDown = true;
       await sleep(20_000);
       otlp.isDown = false;
     }
     const [usages, kills, outages, blocks] = await Promise.all([
-      measureUntil(endsAt, () => service.ask('usage')),
+      measureUntil(endsAt, usage),
       repeatUntil(endsAt, { pause: 15_000, cause: killOrReload }),
       repeatUntil(endsAt, { pause: 30_000, cause: outage }),
       repeatUntil(endsAt, { pause: 65_000, cause: () => service.ask('block') }),
@@ -106,7 +111,7 @@ test(
       'OTLP: timings of expiring series': otlp.sums.time,
     };
     const named = otlp.blocks.filter((message) => message.includes('blockTheLoop')).length;
-    const { answered, unanswered, mayBeLost } = load;
+    const { answered, unanswered, stranded, mayBeLost } = load;
     console.log({
       kills,
       outages,
@@ -115,6 +120,7 @@ test(
       named,
       answered,
       unanswered,
+      stranded,
       mayBeLost,
       arrived,
       reports,

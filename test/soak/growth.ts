@@ -21,7 +21,9 @@ export function expectLevel(expect, subject, usages) {
   const part = (i, parts) => usages.slice((i * usages.length) / parts, ((i + 1) * usages.length) / parts);
   const lowest = (name, parts) =>
     Array.from({ length: parts }, (_, i) => Math.min(...part(i, parts).map((usage) => usage[name])));
-  console.log(`${subject}: the lowest heap of each twelfth, in KiB:`, ...lowest('heap', 12).map((it) => it >> 10));
+  for (const name of ['heap', 'code']) {
+    console.log(`${subject}: the lowest ${name} of each twelfth, in KiB:`, ...lowest(name, 12).map((it) => it >> 10));
+  }
   for (const [name, allowed] of Object.entries(ALLOWED_GROWTH)) {
     const quarters = lowest(name, 4);
     console.log(`${subject}: the lowest ${name} of each quarter:`, ...quarters);

@@ -1,6 +1,7 @@
 // What every process of the soak tells of itself.
 import { createHook } from 'node:async_hooks';
 import { readdirSync } from 'node:fs';
+import { getHeapCodeStatistics } from 'node:v8';
 import { onError } from '@vibe/api';
 
 // Node itself lists only the timers that keep the process alive, which Vibe's never do.
@@ -22,7 +23,15 @@ export async function usage(otherListeners = 0) {
   globalThis.gc();
   const { heapUsed, arrayBuffers } = process.memoryUsage();
   const listeners = process.eventNames().reduce((sum, name) => sum + process.listenerCount(name), otherListeners);
-  return { heap: heapUsed + arrayBuffers, handles: readdirSync('/dev/fd').length + timers.size, listeners };
+  // V8 goes on compiling for as long as rare paths are still getting hot, which is no leak.
+  const { code_and_metadata_size: compiled, bytecode_and_metadata_size: bytecode } = getHeapCodeStatistics();
+  const code = compiled + bytecode;
+  return {
+    heap: heapUsed + arrayBuffers - code,
+    code,
+    handles: readdirSync('/dev/fd').length + timers.size,
+    listeners,
+  };
 }
 
 /** Answers the questions that come from service-process.ts. */
