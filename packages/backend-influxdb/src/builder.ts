@@ -2,7 +2,8 @@ import { inspect } from 'node:util';
 import { type Duration, toMilliseconds, VibeError } from '@vibe/api';
 import { Variables } from '#internal/environment';
 import { parseProxy, type Proxy } from '#internal/posting';
-import type { Credentials, Destination, InfluxDBTlsOptions, Settings } from './settings.js';
+import type { Credentials, Destination, Settings } from './settings.js';
+import type { InfluxDBTlsOptions } from './tls-options.js';
 import { parseUrl } from './url.js';
 
 export interface V1Builder<Parent> {

@@ -6,4 +6,4 @@ export {
   type InfluxDBV2Builder,
   type InfluxDBV3Builder,
 } from './backend.js';
-export type { InfluxDBTlsOptions } from './settings.js';
+export type { InfluxDBTlsOptions } from './tls-options.js';

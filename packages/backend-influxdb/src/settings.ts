@@ -1,12 +1,6 @@
-import type { ConnectionOptions } from 'node:tls';
 import type { Duration } from '@vibe/api';
 import type { Proxy } from '#internal/posting';
-
-/** How to trust the server, and how to prove oneself to it, as `node:tls` takes them. */
-export type InfluxDBTlsOptions = Pick<
-  ConnectionOptions,
-  'ca' | 'cert' | 'key' | 'passphrase' | 'pfx' | 'servername' | 'rejectUnauthorized'
->;
+import type { InfluxDBTlsOptions } from './tls-options.js';
 
 export type Credentials = { readonly user: string; readonly password: string } | { readonly token: string };
 
