@@ -146,3 +146,17 @@ test('where there are no Unix sockets, a group is refused by name', async () => 
   process.geteuid = geteuid;
   await expect(vibe.ready()).rejects.toMatchObject({ code: 'VIBE_UNSUPPORTED' });
 });
+
+test('ready() rejects after 30 seconds where no member has a backend', async () => {
+  vi.useFakeTimers({ toFake: ['setTimeout', 'clearTimeout'] });
+  const ready = setUp()
+    .start()
+    .ready()
+    .catch((error) => error);
+  await vi.advanceTimersByTimeAsync(30_000);
+  vi.useRealTimers();
+  expect(await ready).toMatchObject({
+    code: 'VIBE_TIMEOUT',
+    message: expect.stringContaining('none of its members has a backend'),
+  });
+});
