@@ -16,18 +16,3 @@ export function takeBookmark(bookmarks: Bookmarks, source: object): number | und
   if (mark !== undefined) bookmarks.delete(source);
   return mark;
 }
-
-const MOST_TOTALS = 1000;
-const totals = new Map<string, number>();
-
-/** The same for a total that is counted elsewhere. It goes by name, as a backend gets a new view at each export. */
-export function keepTotal(series: string, total: number): void {
-  totals.set(series, total);
-  if (totals.size > MOST_TOTALS) totals.delete(totals.keys().next().value!);
-}
-
-export function takeTotal(series: string): number {
-  const total = totals.get(series) ?? 0;
-  totals.delete(series);
-  return total;
-}

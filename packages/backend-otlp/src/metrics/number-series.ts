@@ -1,9 +1,13 @@
 import type { Sample, Value, Writer } from '@vibe/api';
-import { type Bookmarks, keepTotal, takeBookmark, takeTotal } from './bookmarks.js';
+import { NamedBookmarks } from '#internal/bookmarks';
+import { type Bookmarks, takeBookmark } from './bookmarks.js';
 import type { Place } from './catalog.js';
 import { Series } from './series.js';
 
 const POINT = { asDouble: 4 };
+
+/** By name, since a backend gets a new view of a total at each export. */
+const foreignTotals = new NamedBookmarks<number>();
 
 export class GaugeSeries extends Series implements Writer<Sample<Value>> {
   write({ time, value }: Sample<Value>): void {
@@ -45,12 +49,12 @@ export class ForeignSumSeries extends SumSeries {
   constructor(place: Place) {
     super(place, Infinity);
     this.#id = place.catalog.destination + place.metric.id + place.attributes;
-    if (this.catalog.isDelta) this.total = takeTotal(this.#id);
+    if (this.catalog.isDelta) this.total = foreignTotals.take(this.#id) ?? 0;
   }
 
   override release(): void {
     super.release();
-    if (this.catalog.isDelta) keepTotal(this.#id, this.total);
+    if (this.catalog.isDelta) foreignTotals.keep(this.#id, this.total);
   }
 }
 

@@ -1,11 +1,18 @@
 // How each kind of export turns its samples into updates for the hub.
 import { flatten, reportError, type Sample, type SyncProbe, type Value, VibeError, type Writer } from '@vibe/api';
 import { counted, type CountedHistogram, type HistogramCounts } from '@vibe/api/backend';
+import { NamedBookmarks } from '#internal/bookmarks';
 import { encodeCounts, histogramFor } from '../protocol/counts.js';
-import { type Definition, type Ending, isAmount, KEY_SEPARATOR, type TotalUpdate } from '../protocol/messages.js';
+import {
+  type Definition,
+  type Ending,
+  isAmount,
+  KEY_SEPARATOR,
+  keyOf,
+  type TotalUpdate,
+} from '../protocol/messages.js';
 import { encode } from '../protocol/values.js';
 import { LONGEST_MESSAGE } from '../protocol/wire.js';
-import { Bookmarks } from './bookmarks.js';
 import type { Outbox, Outgoing } from './outbox.js';
 
 const LONGEST_UPDATE = LONGEST_MESSAGE / 2;
@@ -13,9 +20,9 @@ const LONGEST_UPDATE = LONGEST_MESSAGE / 2;
 let lastId = 0;
 
 /** By the counter itself. */
-const counterBookmarks = new WeakMap<object, Bookmarks<number>>();
+const counterBookmarks = new WeakMap<object, NamedBookmarks<number>>();
 /** By name alone, since a backend gets a new view of a total at each export. */
-const totalBookmarks = new Bookmarks<Map<string, number>>();
+const totalBookmarks = new NamedBookmarks<Map<string, number>>();
 
 export abstract class Series<Item> implements Outgoing, Writer<Item> {
   readonly id = ++lastId;
@@ -33,6 +40,10 @@ export abstract class Series<Item> implements Outgoing, Writer<Item> {
   abstract readonly hasUpdate: boolean;
   abstract takeUpdate(): string;
   protected abstract note(item: Item | undefined): void;
+
+  protected get bookmarkKey(): string {
+    return this.outbox.source + keyOf(this.definition);
+  }
 
   restate(): void {}
 
@@ -68,7 +79,7 @@ export class CounterSeries extends Series<Sample<number>> {
   constructor(outbox: Outbox, definition: Definition, counter: SyncProbe<number>) {
     super(outbox, definition);
     this.#counter = counter;
-    this.#sent = this.#latest = counterBookmarks.get(counter)?.take(outbox.source, definition) ?? 0;
+    this.#sent = this.#latest = counterBookmarks.get(counter)?.take(this.bookmarkKey) ?? 0;
   }
 
   override leaveOutThePast(): void {
@@ -76,9 +87,9 @@ export class CounterSeries extends Series<Sample<number>> {
   }
 
   override onEnd(): void {
-    const bookmarks = counterBookmarks.get(this.#counter) ?? new Bookmarks();
+    const bookmarks = counterBookmarks.get(this.#counter) ?? new NamedBookmarks();
     counterBookmarks.set(this.#counter, bookmarks);
-    bookmarks.keep(this.outbox.source, this.definition, this.#latest);
+    bookmarks.keep(this.bookmarkKey, this.#latest);
   }
 
   get hasUpdate(): boolean {
@@ -104,7 +115,7 @@ export class TotalSeries extends Series<Sample<Value>> {
 
   constructor(outbox: Outbox, definition: Definition) {
     super(outbox, definition);
-    this.#readings = new Map(totalBookmarks.take(outbox.source, definition));
+    this.#readings = new Map(totalBookmarks.take(this.bookmarkKey));
     this.restate();
   }
 
@@ -114,7 +125,7 @@ export class TotalSeries extends Series<Sample<Value>> {
   }
 
   override onEnd(): void {
-    totalBookmarks.keep(this.outbox.source, this.definition, this.#readings);
+    totalBookmarks.keep(this.bookmarkKey, this.#readings);
   }
 
   get hasUpdate(): boolean {
