@@ -1,5 +1,6 @@
 import { flatten } from '@vibe/api';
 import type { Fields } from './entry.js';
+import { stringify } from './stringify.js';
 
 /** An object to a logger's redaction, which runs first, and one text in the record that is written. */
 class JsonObject {
@@ -42,8 +43,4 @@ function asText(given: unknown): unknown {
   const { message } = value as { message?: unknown };
   // Pino takes an error's property for another error, and writes it as an object, if its `message` is a plain string.
   return Object.assign(new JsonObject(), value, typeof message === 'string' && { message: Object(message) as object });
-}
-
-function stringify(value: object): string {
-  return JSON.stringify(value, (_, item: unknown) => (typeof item === 'bigint' ? String(item) : item));
 }

@@ -1,5 +1,6 @@
 import { toStandardError } from '#internal/environment';
 import type { Output } from './loggers.js';
+import { stringify } from './stringify.js';
 
 const PINO_LEVELS = { DEBUG: 20, INFO: 30, WARN: 40, ERROR: 50, CRITICAL: 60 };
 
@@ -7,5 +8,5 @@ const PINO_LEVELS = { DEBUG: 20, INFO: 30, WARN: 40, ERROR: 50, CRITICAL: 60 };
 export const jsonLines: Output = (entry) => {
   const { message, fields } = entry.record();
   const record = { level: PINO_LEVELS[entry.level], time: entry.time, pid: process.pid, ...fields, msg: message };
-  toStandardError(JSON.stringify(record, (_, value: unknown) => (typeof value === 'bigint' ? `${value}` : value)));
+  toStandardError(stringify(record));
 };
