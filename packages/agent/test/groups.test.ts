@@ -157,7 +157,8 @@ test("the hub serves every worker's own prom-client, and its process metrics", a
   const source = `const cluster = require('node:cluster');
     const orders = new (require('prom-client').Counter)({ name: 'orders', help: 'Orders' });
     if (cluster.isPrimary) for (const ORDERS of [3, 4]) cluster.fork({ ORDERS });
-    else orders.inc(Number(process.env.ORDERS));`;
+    else orders.inc(Number(process.env.ORDERS));
+    if (cluster.isPrimary) process.stdin.resume().on('end', () => cluster.disconnect());`;
   const env = { VIBE_PROMETHEUS_REGISTRY: 'prom-client', VIBE_PROMETHEUS_PROCESS_METRICS: 'true', TMPDIR };
   const program = run([...AGENT, file(source, 'cjs')], { ...FREE_PORTS, ...env });
   const metrics = await program.address('Prometheus');
@@ -167,4 +168,7 @@ test("the hub serves every worker's own prom-client, and its process metrics", a
     expect(text.match(/(?<=^process_cpu_seconds_total{)[^}]*/gm).sort()).toEqual([0, 1, 2].map((n) => `worker="${n}"`));
   });
   expect(program.output.stderr.split('\n')).toHaveLength(2);
+  // Workers that outlived a killed primary would make the folder again while it is being removed.
+  program.child.stdin.end();
+  await program.exited;
 });
