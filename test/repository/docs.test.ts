@@ -89,7 +89,7 @@ test('the manual says what to do about every code of a report', () => {
     const folder = join(repository, 'packages', name, 'src');
     return readdirSync(folder, { recursive: true }).flatMap((file) => (file.endsWith('.ts') ? join(folder, file) : []));
   });
-  const isVariable = (name) => name.endsWith('_') || name.includes('AGENT_') || textOf('docs/agent.md').includes(name);
+  const isVariable = (name) => /_(PID|AGENT_BRIEFING)?$/.test(name) || textOf('docs/agent.md').includes(name);
   const names = sources.flatMap((file) => readFileSync(file, 'utf8').match(/(?<=')VIBE_[A-Z_]+(?=')/g) ?? []);
   const codes = [...new Set(names)].filter((name) => !isVariable(name));
   expect(codes).toContain('VIBE_TIMEOUT');
